@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from difflib import get_close_matches
-from functools import partial
+from functools import cache, partial
 from inspect import getfullargspec
 from typing import TypeVar
 
@@ -37,7 +37,12 @@ OURS = "Ours"
 
 def bound(rule: Callable[..., Result], settings: Mapping[str, object]) -> Callable[..., Result]:
     """A rule names the settings that it uses as keyword-only parameters. Hand it just those."""
-    return partial(rule, **{name: settings[name] for name in getfullargspec(rule).kwonlyargs})
+    return partial(rule, **{name: settings[name] for name in _keywords(rule)})
+
+
+@cache
+def _keywords(rule: Callable[..., object]) -> list[str]:
+    return getfullargspec(rule).kwonlyargs
 
 
 def unknown_choice(name: str, known: Collection[str]) -> str:

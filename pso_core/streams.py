@@ -4,8 +4,10 @@ from collections.abc import Callable, Sequence
 from enum import IntEnum
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pso_core.arrays import Floats
+from pso_core.compiled import Ready, compiled
 
 Fill = Callable[[np.random.Generator, Floats], object]
 
@@ -22,12 +24,12 @@ class Purpose(IntEnum):
     PROBES = 2
 
 
+def _bits(seed: int, purpose: Purpose) -> np.random.SFC64:
+    return np.random.SFC64([seed, int(purpose)])
+
+
 def generator(seed: int, purpose: Purpose) -> np.random.Generator:
-    return np.random.Generator(np.random.SFC64([seed, int(purpose)]))
-
-
-def fill_uniform(rng: np.random.Generator, out: Floats) -> None:
-    rng.random(out=out)
+    return np.random.Generator(_bits(seed, purpose))
 
 
 def fill_normal(rng: np.random.Generator, out: Floats) -> None:
@@ -40,23 +42,61 @@ class Stream:
     def __init__(self, seeds: Sequence[int], purpose: Purpose, fill: Fill) -> None:
         self._generators = [generator(seed, purpose) for seed in seeds]
         self._fill = fill
-        self._block: Floats = np.empty((len(seeds), 0))
+        self.block: Floats = np.empty((len(seeds), 0))
         self._cursor = 0
 
     def take(self, count: int) -> Floats:
         """The next `count` numbers of each run, (runs, count). Valid until the next call."""
-        if self._cursor + count > self._block.shape[1]:
+        first = self.reserve(count)
+        return self.block[:, first : first + count]
+
+    def reserve(self, count: int) -> int:
+        """The same without a slice: returns the column of `block` at which they begin."""
+        if self._cursor + count > self.block.shape[1]:
             self._refill(count)
         self._cursor += count
-        return self._block[:, self._cursor - count : self._cursor]
+        return self._cursor - count
 
     def _refill(self, count: int) -> None:
-        runs, width = self._block.shape
-        unread = self._block[:, self._cursor :].copy()
+        runs, width = self.block.shape
+        unread = self.block[:, self._cursor :].copy()
         wanted = count * max(1, min(MOST_REQUESTS_A_BLOCK, BLOCK_VALUES // (runs * count)))
         if wanted > width:
-            self._block = np.empty((runs, wanted))
-        self._block[:, : unread.shape[1]] = unread
-        for rng, row in zip(self._generators, self._block[:, unread.shape[1] :], strict=True):
+            self.block = np.empty((runs, wanted))
+        self.block[:, : unread.shape[1]] = unread
+        for rng, row in zip(self._generators, self.block[:, unread.shape[1] :], strict=True):
             self._fill(rng, row)
         self._cursor = 0
+
+
+class Uniforms:
+    """Exactly the numbers of `generator(seed, purpose).random`, in less than half the time.
+
+    A swarm draws two for each coordinate and step, and NumPy calls a function for every one.
+    """
+
+    def __init__(self, seeds: Sequence[int], purpose: Purpose) -> None:
+        self._states = np.array([_bits(seed, purpose).state["state"]["state"] for seed in seeds])
+
+    def take(self, count: int) -> Floats:
+        """The next `count` numbers of each run, (runs, count)."""
+        _small_fast_chaotic(self._states, numbers := np.empty((len(self._states), count)))
+        return numbers
+
+    def refiller(self, numbers: Floats) -> Ready:
+        """Each call of it puts the next numbers in this array."""
+        return Ready(_small_fast_chaotic, self._states, numbers)
+
+
+@compiled
+def _small_fast_chaotic(states: NDArray[np.uint64], numbers: Floats) -> None:
+    """Doty-Humphrey's SFC64. The top 53 bits of each word make a number in [0, 1)."""
+    word = np.uint64
+    for run in range(len(states)):
+        a, b, c, counter = states[run, 0], states[run, 1], states[run, 2], states[run, 3]
+        for k in range(numbers.shape[1]):
+            bits, rotated = a + b + counter, (c << word(24)) | (c >> word(40))
+            a, b, c = b ^ (b >> word(11)), c + (c << word(3)), rotated + bits
+            counter += word(1)
+            numbers[run, k] = np.int64(bits >> word(11)) * 2.0**-53
+        states[run, 0], states[run, 1], states[run, 2], states[run, 3] = a, b, c, counter

@@ -1,12 +1,14 @@
 """The step loop: move, sample, decide."""
 
+import sys
 from collections.abc import Callable
 
 import numpy as np
 
 from pso_core.arrays import Bools, Floats, Ints
+from pso_core.compiled import Ready
 from pso_core.errors import InputError
-from pso_core.motion.flight import BOUNDARIES, TOP_SPEED, Limits, Particles, Weights, fly
+from pso_core.motion.flight import BOUNDARIES, TOP_SPEED, fly
 from pso_core.motion.inertia import INERTIAS
 from pso_core.motion.starts import launch
 from pso_core.motion.stopping import STOPS
@@ -19,7 +21,9 @@ from pso_core.sampling.decisions import choose_leaders, update_personal_bests
 from pso_core.sampling.samplers import SAMPLERS
 from pso_core.sampling.simulator import Simulator
 from pso_core.settings import Settings
-from pso_core.streams import Purpose, Stream, fill_uniform
+from pso_core.streams import Purpose, Uniforms
+
+Watcher = Callable[[], object]
 
 
 class Swarm:
@@ -40,23 +44,17 @@ class Swarm:
         self.evaluations: Ints = np.zeros(runs, dtype=np.int64)
 
         n, seeds = settings.swarm_size, range(settings.seed, settings.seed + runs)
-        self._motion = Stream(seeds, Purpose.MOTION, fill_uniform)
-        self._simulator = Simulator(settings.noise, self.problem, seeds)
-        self._neighbours = TOPOLOGIES[settings.topology].neighbours(n)
+        self._motion = Uniforms(seeds, Purpose.MOTION)
         self._steer = bound(VARIANTS[settings.variant].steer, vars(settings))
         self._weigh = bound(INERTIAS[settings.inertia].weight, vars(settings))
         self._is_steady = VARIANTS[settings.variant].steady and INERTIAS[settings.inertia].steady
-        self._limits = Limits(
-            v_max=settings.v_max or TOP_SPEED,
-            lower=np.array(self.problem.lower, dtype=float),
-            upper=np.array(self.problem.upper, dtype=float),
-            wall_rule=BOUNDARIES[settings.boundary].rule,
-        )
+        walls = np.tile(np.array([self.problem.lower, self.problem.upper], dtype=float), n)
+        self._limits = settings.v_max or TOP_SPEED, walls, BOUNDARIES[settings.boundary].rule
         positions, self.velocities = bound(launch, vars(settings))(self.problem, self._motion)
         probes = max(SAMPLERS[now.resampling].probes(n) for _, now in settings.phases)
         self.candidates = Candidates(positions, probes)
+        self._simulator = Simulator(settings.noise, self.problem, seeds, self.candidates)
         self.leaders: Ints = np.zeros((runs, n), dtype=np.int64)
-        self._particles = Particles(self.candidates.points, self.velocities, self.leaders)
         self.best: Ints = np.full(runs, n)
         """The slot of the candidate that each run believes best."""
         self.running: Bools = np.ones(runs, dtype=bool)
@@ -65,10 +63,9 @@ class Swarm:
         """The runs that the stopping rule has ended."""
         watch = STOPS[settings.stop].watch
         self._may_stop = watch(self.problem, settings.tolerance) if watch else None
-        self._most_spent = 0
-        """No run has spent more. While this is under the budget, no run needs watching."""
+        self._next_look = 0
+        """Until this step, no setting changes and no run can end."""
         self._seeds, self._phases = seeds, dict(settings.phases[1:])
-        self._take_up(settings.at(1), new_sampler=True)
 
         # What the latest step did, for whoever records it.
         self.outcomes: Bools = np.zeros((runs, 4, n), dtype=bool)
@@ -77,11 +74,26 @@ class Swarm:
         self.pulls: Floats | None = None
         """Filled in once it is given room: the three terms of each move, (runs, 3, n, d)."""
 
+        known, neighbours = self.candidates, TOPOLOGIES[settings.topology].neighbours(n)
+        self._r = np.empty((runs, 2 * positions[0].size + 1))  # r1 and r2, and one for the inertia
+        self._draw = self._motion.refiller(self._r)
+        self._vetoed = np.zeros((runs, n), dtype=bool)
+        self._update_personal_bests = Ready(
+            update_personal_bests, known.points, known.count, known.mean, known.m2, known.true,
+            settings.oracle == "personal", self.running, self._vetoed, self.outcomes,
+        )  # fmt: skip
+        self._choose_leaders = Ready(
+            choose_leaders, known.count, known.mean, known.true,
+            settings.oracle == "global", neighbours, self.leaders, self.best, self.outcomes,
+        )  # fmt: skip
+        self._take_up(settings.at(1), new_sampler=True)
+
     @property
     def finished(self) -> bool:
-        if self._may_end() and not self._still_running().any():
-            return True
-        return self.settings.budget is None and self.steps >= self.settings.iterations
+        if self.steps < self._next_look:
+            return False
+        is_last = self.settings.budget is None and self.steps >= self.settings.iterations
+        return is_last or not self._still_running().any()
 
     @property
     def best_position(self) -> Floats:
@@ -97,54 +109,56 @@ class Swarm:
         return self.candidates.true[np.arange(len(self.best)), self.best]
 
     def run(self) -> "Swarm":
-        while not self.finished:
-            self.step()
+        self.watch()
         return self
 
-    def step(self, before_deciding: Callable[[], object] | None = None) -> None:
+    def step(self, before_deciding: Watcher | None = None) -> None:
         """One step of every run; nothing once finished. The first samples the start positions."""
-        if self.finished:
-            return
-        self.move()
-        self.sample()
-        if before_deciding:
-            before_deciding()
-        self.decide()
+        self.watch(before_deciding, last_step=self.steps + 1)
+
+    @np.errstate(all="ignore")  # Overflow and NaN are ordinary: such points lose every comparison.
+    def watch(
+        self,
+        before_deciding: Watcher | None = None,
+        after_deciding: Watcher | None = None,
+        last_step: int = sys.maxsize,
+    ) -> None:
+        """Take step after step, and let someone look in."""
+        while self.steps < last_step and not self.finished:
+            self.move()
+            self.sample()
+            if before_deciding:
+                before_deciding()
+            self.decide()
+            if after_deciding:
+                after_deciding()
 
     def move(self) -> None:
         """Fly every particle, and forget the samples of the place that it has left."""
-        self._enter_step()
-        if self.steps > 0:
-            _, n, d = shape = self.velocities.shape
-            if must_steer := self.steps == 1 or not self._is_steady:
-                done = self._share_done()
-                self.steering = self._steer(Moment(done, self._motion, shape))
-            r = self._motion.take(2 * n * d + 1)  # r1 and r2, and one for the inertia
-            if must_steer:
-                self.inertia = self._weigh(done, r[:, -1])
-            weights = Weights(self.settings.constriction, self.inertia, self.steering.c, r)
-            fly(self._particles, weights, self._limits, self.steering.aim_error, self.pulls)
+        if self.steps >= self._next_look:
+            self._look_ahead()
+        if self.steps > 1 and self._is_steady:
+            self._draw()
+            self._fly()
+        elif self.steps > 0:
+            self._steer_and_fly()
+        self._planned = 0
         self.candidates.begin_step()
         self.sampler.begin_step(self.candidates, self.running)
 
     def sample(self) -> None:
         """Spend the step's samples in rounds. `Optimizer` takes the same rounds to its user."""
-        self._simulator.prepare(self.candidates, self._now.sigma, self._allowance)
-        while (plan := self.next_round()) is not None:
-            self.absorb(plan, self._simulator.sample(plan))
+        self._simulator.prepare(self._now.sigma, self._allowance)
+        while self._planned < self._allowance and (plan := self.next_round()) is not None:
+            self.candidates.absorb(plan, self._simulator.sample(plan), self.evaluations)
 
     def decide(self) -> None:
         """Keep each position that seems better than its particle's best; choose the leaders."""
-        known, oracle = self.candidates, self.settings.oracle
-        update_personal_bests(
-            known.points, known.count, known.mean, known.m2, known.true,
-            oracle == "personal", self.running, self.outcomes,
-            self._veto(known, self._now) if self._veto and oracle != "personal" else None,
-        )  # fmt: skip
-        choose_leaders(
-            known.count, known.mean, known.true,
-            oracle == "global", self._neighbours, self.leaders, self.best, self.outcomes,
-        )  # fmt: skip
+        known = self.candidates
+        if self._veto:
+            self._vetoed[:] = self._veto(known, self._now)
+        self._update_personal_bests()
+        self._choose_leaders()
         self.sampler.end_step(known, self.running, self.best)
         if self._may_stop:
             step = known.points[:, : known.n], known.mean[:, : known.n], self.believed_value
@@ -160,35 +174,52 @@ class Swarm:
         if plan is None:
             return None
         self._planned += plan.shape[1]
-        self._most_spent += plan.shape[1]
         if self._may_stop:
             plan = np.where(self.stopped[:, None], SKIP, plan)
-        if self.settings.budget is not None and self._most_spent > self.settings.budget:
+        if self._budget_is_near:
             spent = self.evaluations[:, None] + np.cumsum(plan != SKIP, axis=1)
-            return np.where(spent <= self.settings.budget, plan, SKIP)
+            return np.where(spent <= (self.settings.budget or np.inf), plan, SKIP)
         return plan
 
     def absorb(self, plan: Ints, values: Floats) -> None:
         self.candidates.absorb(plan, values, self.evaluations)
 
-    def _enter_step(self) -> None:
+    def _steer_and_fly(self) -> None:
+        done = self._share_done()
+        self.steering = self._steer(Moment(done, self._motion, self.velocities.shape))
+        self._draw()
+        self.inertia = self._weigh(done, self._r[:, -1])
+        flight = (
+            self.candidates.points, self.velocities, self.leaders,
+            self.settings.constriction, self.inertia, self.steering.c, self._r,
+            *self._limits, self.steering.aim_error, self.pulls,
+        )  # fmt: skip
+        fly(*flight)
+        if self._is_steady:
+            self._fly = Ready(fly, *flight)
+
+    def _look_ahead(self) -> None:
+        """Take up this step's settings, and see how long the swarm can go on without a look."""
         if now := self._phases.get(self.steps):
             self._take_up(now, new_sampler=now.resampling != self._now.resampling)
-        self._allowance, self._planned = self._pace.allowance(self.steps + 1), 0
-        if self._may_end():
-            self.running = self._still_running()
+        self._allowance = self._pace.allowance(self.steps + 1)
+        self.running[:] = self._still_running()
+        whole_steps = self.settings.iterations - self.steps
+        if (budget := self.settings.budget) is not None:
+            whole_steps = (budget - int(self.evaluations.max())) // self._allowance
+        self._budget_is_near = whole_steps < 1
+        alike = 1 if self._may_stop or self._pace.growth else max(whole_steps, 1)
+        self._next_look = min([self.steps + alike, *(k for k in self._phases if k > self.steps)])
 
     def _take_up(self, now: Settings, new_sampler: bool) -> None:
         """Go on with the settings of another phase of the run."""
-        self._now, self._pace, self._veto = now, now.pace, SAMPLERS[now.resampling].veto
+        self._now, self._pace, self._vetoed[:] = now, now.pace, False
+        self._veto = None if now.oracle == "personal" else SAMPLERS[now.resampling].veto
         if new_sampler:
             n, walled = now.swarm_size, now.boundary != "none"
             self.candidates.forget(np.s_[:, 2 * n :])
             start = SAMPLERS[now.resampling].start
             self.sampler = start(self.problem, self._seeds, n, walled, now.max_evaluations)
-
-    def _may_end(self) -> bool:
-        return self._may_stop is not None or self._most_spent >= (self.settings.budget or np.inf)
 
     def _still_running(self) -> Bools:
         return (self.evaluations < (self.settings.budget or np.inf)) & ~self.stopped

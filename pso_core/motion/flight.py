@@ -1,9 +1,9 @@
 """The velocity and position update, and what happens at a wall."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
+from numpy import uint64
 
 from pso_core.arrays import Floats, Ints
 from pso_core.compiled import compiled
@@ -65,73 +65,53 @@ def meet_wall(x: float, v: float, low: float, high: float, rule: int) -> tuple[f
     return min(low + folded, high), v
 
 
-class Particles(NamedTuple):
-    points: Floats
-    """(runs, slots, d): the n positions, then the n personal bests."""
-    velocities: Floats
-    leaders: Ints
-
-
-class Weights(NamedTuple):
-    chi: float
-    w: Floats
-    c: Floats
-    """c1 and c2, (runs, n, 2). An axis of length 1 stands for all."""
-    r: Floats
-    """A row for each run: r1 and r2 for each particle and dimension."""
-
-
-class Limits(NamedTuple):
-    v_max: float
-    lower: Floats
-    upper: Floats
-    wall_rule: int
-
-
 @compiled
 def fly(
-    particles: Particles,
-    weights: Weights,
-    limits: Limits,
-    aim_error: Floats | None,
-    pulls: Floats | None,
-) -> None:
+    points: Floats, velocities: Floats, leaders: Ints,
+    chi: float, w: Floats, c: Floats, r: Floats,
+    v_max: float, walls: Floats, wall_rule: int,
+    aim_error: Floats | None, pulls: Floats | None,
+) -> None:  # fmt: skip
     """Move every particle: Bartz-Beielstein et al., eq. 1.1; Parsopoulos and Vrahatis, eqs. 2, 3.
 
+    `points`, (runs, slots, d), are the n positions and then the n personal bests. `c` holds c1 and
+    c2, (runs, n, 2), where an axis of length 1 stands for all. `r` has a row for each run: r1 and
+    r2 for each coordinate. `walls` are the lower and the upper one of each coordinate, (2, n·d).
     `pulls` receives the three terms, (runs, 3, n, d).
     """
-    (points, velocities, leaders), (chi, w, c, r) = particles, weights
-    v_max, lower, upper, wall_rule = limits
+    # A swarm is one long row of coordinates here, so that the processor can move several at once.
     runs, n, dimensions = velocities.shape
+    x, v, size = points.reshape(runs, -1), velocities.reshape(runs, -1), n * dimensions
+    spread = np.empty((3, n, dimensions))
+    g, c1, c2 = spread[0].ravel(), spread[1].ravel(), spread[2].ravel()
+    if pulls is not None:
+        terms = pulls.reshape(runs, 3, size)
     for run in range(runs):
-        draws, inertia, outside = np.ascontiguousarray(r[run]), chi * w[run], 0
-        for i in range(n):
-            c_run, c_i = min(run, c.shape[0] - 1), min(i, c.shape[1] - 1)
-            c1, c2 = chi * c[c_run, c_i, 0], chi * c[c_run, c_i, 1]
-            # Unsigned indices spare the inner loop a check for negative ones.
-            own, leader = np.uint64(n + i), np.uint64(n + leaders[run, i])
-            for d in range(dimensions):
-                x, p, g = points[run, i, d], points[run, own, d], points[run, leader, d]
+        for d in range(dimensions):
+            for i in range(n):
+                spread[0, i, d] = points[run, uint64(n + leaders[run, i]), d]
                 if aim_error is not None:
-                    g += aim_error[run, i, d]
-                draw = 2 * (i * dimensions + d)
-                r1, r2 = draws[np.uint64(draw)], draws[np.uint64(draw + 1)]
-                momentum = inertia * velocities[run, i, d]
-                personal = c1 * r1 * (p - x)
-                social = c2 * r2 * (g - x)
-                v = min(max(momentum + personal + social, -v_max), v_max)
-                x += v
-                outside += not ((lower[d] <= x) & (x <= upper[d]))
-                points[run, i, d], velocities[run, i, d] = x, v
-                if pulls is not None:
-                    pulls[run, 0, i, d] = momentum
-                    pulls[run, 1, i, d] = personal
-                    pulls[run, 2, i, d] = social
+                    spread[0, i, d] += aim_error[run, i, d]
+            for i in range(n if run < len(c) else 0):
+                own = min(i, c.shape[1] - 1)
+                spread[1, i, d], spread[2, i, d] = chi * c[run, own, 0], chi * c[run, own, 1]
+
+        inertia, outside = chi * w[run], 0
+        for k in range(size):
+            # Unsigned indices spare the loop a check for negative ones.
+            p, r1, r2 = x[run, uint64(size + k)], r[run, uint64(2 * k)], r[run, uint64(2 * k + 1)]
+            momentum = inertia * v[run, k]
+            personal = c1[k] * r1 * (p - x[run, k])
+            social = c2[k] * r2 * (g[k] - x[run, k])
+            speed = min(max(momentum + personal + social, -v_max), v_max)
+            place = x[run, k] + speed
+            x[run, k], v[run, k] = place, speed
+            outside += not ((walls[0, k] <= place) & (place <= walls[1, k]))
+            if pulls is not None:
+                terms[run, 0, k], terms[run, 1, k], terms[run, 2, k] = momentum, personal, social
+
         # Walls come last, since a branch in the loop above would double its time.
-        for i in range(n if outside and wall_rule != OPEN else 0):
-            for d in range(dimensions):
-                x, v = points[run, i, d], velocities[run, i, d]
-                if not lower[d] <= x <= upper[d]:
-                    points[run, i, d], velocities[run, i, d] = meet_wall(
-                        x, v, lower[d], upper[d], wall_rule
-                    )
+        for k in range(size if outside and wall_rule != OPEN else 0):
+            low, high = walls[0, k], walls[1, k]
+            if not low <= x[run, k] <= high:
+                x[run, k], v[run, k] = meet_wall(x[run, k], v[run, k], low, high, wall_rule)

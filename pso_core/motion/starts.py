@@ -9,7 +9,7 @@ import numpy as np
 from pso_core.arrays import Floats
 from pso_core.problems import Problem
 from pso_core.registry import BARTZ_BEIELSTEIN, PARSOPOULOS, Entry
-from pso_core.streams import Stream
+from pso_core.streams import Uniforms
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,7 +63,7 @@ STARTS = {
 
 def launch(
     problem: Problem,
-    stream: Stream,
+    stream: Uniforms,
     *,
     swarm_size: int,
     start: str,

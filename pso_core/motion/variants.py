@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from pso_core.arrays import Floats
 from pso_core.registry import BARTZ_BEIELSTEIN, CHEN, ZHAO, Entry
-from pso_core.streams import Stream
+from pso_core.streams import Uniforms
 
 Shape = tuple[int, int, int]
 """Runs, particles, dimensions."""
@@ -31,7 +31,7 @@ class Moment(NamedTuple):
 
     done: Floats
     """The share of each run that has passed."""
-    stream: Stream
+    stream: Uniforms
     shape: Shape
 
     def uniform(self, each: int) -> Floats:

@@ -18,14 +18,19 @@ def sphere(x: Floats) -> Floats:
 def _sum_of_squares(x: Floats) -> Floats:
     """Added in NumPy's order so that saved runs replay: two sums, in blocks of eight."""
     squares, d = np.empty(len(x)), x.shape[1]
-    in_blocks = d - d % 8
+    if d == 2:  # the usual case, where the loops below would cost more than the sums
+        for row in range(len(x)):
+            squares[row] = x[row, 0] ** 2 + x[row, 1] ** 2
+        return squares
+    in_blocks, at = d - d % 8, np.uint64
     for row in range(len(x)):
         even = odd = 0.0
         for block in range(0, in_blocks, 8):
-            for k in range(block + 6, block - 1, -2):
-                even, odd = even + x[row, k] ** 2, odd + x[row, k + 1] ** 2
+            for pair in range(4):
+                k = block + 6 - 2 * pair
+                even, odd = even + x[row, at(k)] ** 2, odd + x[row, at(k + 1)] ** 2
         for k in range(in_blocks, d - 1, 2):
-            even, odd = even + x[row, k] ** 2, odd + x[row, k + 1] ** 2
+            even, odd = even + x[row, at(k)] ** 2, odd + x[row, at(k + 1)] ** 2
         squares[row] = (even + x[row, d - 1] ** 2 if d % 2 else even) + odd
     return squares
 

@@ -12,7 +12,7 @@ from pso_core.problems.noise import NoisyView
 from pso_core.registry import bound
 from pso_core.runs.history import History
 from pso_core.settings import Settings
-from pso_core.streams import Purpose, Stream, fill_normal, fill_uniform, generator
+from pso_core.streams import Purpose, Stream, Uniforms, fill_normal, generator
 
 
 class _BudgetSpentError(Exception):
@@ -33,7 +33,7 @@ class BaselineRuns:
         self._noise = Stream(seeds, Purpose.NOISE, self._view.fill)
         self._budget, self._spent = settings.max_evaluations, 0
         self._width, self._runs = problem.upper - problem.lower, np.arange(len(seeds))
-        motion = Stream(seeds, Purpose.MOTION, fill_uniform)
+        motion = Uniforms(seeds, Purpose.MOTION)
         first = bound(launch, vars(settings))(problem, motion)[0][:, 0]
         self.starts: Floats = (first - problem.lower) / self._width
         self.start: Floats = self.starts[0]

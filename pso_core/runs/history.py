@@ -175,7 +175,8 @@ class History:
     @cached_property
     def diversity(self) -> Floats:
         """The particles' mean distance from their centre."""
-        offsets = self.positions - self.positions.mean(axis=1, keepdims=True)
+        centres = np.einsum("tnd->td", self.positions) / self.settings.swarm_size
+        offsets = self.positions - centres[:, None]
         distances: Floats = np.sqrt(np.einsum("tnd,tnd->tn", offsets, offsets)).mean(axis=1)
         return distances
 

@@ -1,10 +1,14 @@
 """Run once and keep the whole history."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pso_core.arrays import Floats, Ints
+from pso_core.compiled import Ready, compiled
+from pso_core.motion.variants import Steering
 from pso_core.problems import Problem, problem_of
 from pso_core.runs.baselines import record_baseline
 from pso_core.runs.history import History, check_size
@@ -15,24 +19,29 @@ from pso_core.swarm import Swarm
 
 
 class _Tape:
-    """Copies of one run's arrays, which change in place. Bytes are the quickest way to copy."""
+    """Copies of one run's arrays, which change in place. `snap` adds a frame of them all."""
 
-    def __init__(self, **arrays: NDArray[Any]) -> None:
-        self._names = list(arrays)
-        self._tracks = [(array, list[bytes]()) for array in arrays.values()]
+    def __init__(self, most_frames: int, /, **arrays: NDArray[Any]) -> None:
+        fields = [(name, array.dtype, array.shape[1:]) for name, array in arrays.items()]
+        self._frames = np.empty(most_frames, np.dtype(fields, align=True))
+        self._count = np.zeros(1, np.int64)
+        words = tuple(array.reshape(-1).view(np.uint32) for array in arrays.values())
+        self.snap = Ready(_snap, words, self._frames[:, None].view(np.uint32), self._count)
 
-    def snap(self) -> None:
-        for array, copies in self._tracks:
-            copies.append(array.tobytes())
+    def frames(self) -> NDArray[np.void]:
+        """A field for each array, with an axis of steps in place of its axis of runs."""
+        used = self._frames[: self._count[0]]
+        return used.copy() if len(used) < 0.9 * len(self._frames) else used
 
-    def frames(self) -> dict[str, NDArray[Any]]:
-        """Each array with an axis of steps in place of its axis of runs. This empties the tape."""
-        frames = {}
-        for name, (array, copies) in zip(self._names, self._tracks, strict=True):
-            joined = np.frombuffer(bytearray().join(copies), array.dtype)
-            frames[name] = joined.reshape(-1, *array.shape[1:])
-            copies.clear()
-        return frames
+
+@compiled
+def _snap(arrays: tuple[NDArray[np.uint32], ...], frames: NDArray[np.uint32], count: Ints) -> None:
+    frame, start = frames[count[0]], 0
+    for array in arrays:
+        for k in range(len(array)):
+            frame[np.uint64(start + k)] = array[k]
+        start += len(array)
+    count[0] += 1
 
 
 def record(settings: Settings, problem: Problem | None = None) -> History:
@@ -45,33 +54,39 @@ def record(settings: Settings, problem: Problem | None = None) -> History:
     swarm, n = Swarm(settings, problem=problem), settings.swarm_size
     known = swarm.candidates
     swarm.pulls = np.zeros((1, 3, n, problem.dimensions))
-    evidence = _Tape(drawn=known.drawn, count=known.count, mean=known.mean, true=known.true)
-    results = _Tape(
+    tape = partial(_Tape, settings.max_steps)
+    evidence = tape(drawn=known.drawn, count=known.count, mean=known.mean, true=known.true)
+    results = tape(
         evaluations=swarm.evaluations, points=known.points, pulls=swarm.pulls,
         best=swarm.best, leaders=swarm.leaders, outcomes=swarm.outcomes,
     )  # fmt: skip
-    inertias, steerings, window = [], [], None
+    steerings: dict[int, tuple[Steering, Floats]] = {}
     windows: dict[int, Outline | None] = {}
-    while not swarm.finished:
-        swarm.step(before_deciding=evidence.snap)
+    steering = window = None
+
+    def note() -> None:
+        nonlocal steering, window
         results.snap()
-        inertias.append(swarm.inertia)
-        steerings.append(swarm.steering)
+        if swarm.steering is not steering:
+            steerings[swarm.steps - 1] = (steering := swarm.steering), swarm.inertia
         if (outline := swarm.sampler.outline(0)) is not window:
             window = windows[swarm.steps - 1] = outline
 
+    swarm.watch(evidence.snap, note)
     seen, done, steps = evidence.frames(), results.frames(), np.arange(swarm.steps)
     best, points = done["best"], done["points"]
     # The evidence was noted before deciding: a personal best that is new had its position's slot.
     is_new = (best < 2 * n) & done["outcomes"][steps, ACCEPTED, best % n]
     answer = steps, best - n * is_new
     coefficients = np.full((swarm.steps, n, 2), np.nan)
-    if steerings[1:]:
-        coefficients[1:] = np.concatenate([each.c for each in steerings[1:]])
+    ruled, inertias = zip(*steerings.values(), strict=True)
+    which = np.searchsorted(list(steerings), steps, "right") - 1
+    if ruled[1:]:
+        coefficients[1:] = np.concatenate([each.c for each in ruled[1:]])[which[1:] - 1]
     return History(
         settings=settings,
         problem=problem,
-        evaluations=done["evaluations"],
+        evaluations=done["evaluations"].copy(),
         best_position=points[steps, best],
         believed_value=seen["mean"][answer],
         true_value=seen["true"][answer],
@@ -80,9 +95,9 @@ def record(settings: Settings, problem: Problem | None = None) -> History:
         personal_bests=points[:, n : 2 * n],
         probes=np.where(seen["drawn"][:, 2 * n :, None] > 0, points[:, 2 * n :], np.nan),
         pulls=done["pulls"],
-        inertia=np.concatenate(inertias),
+        inertia=np.concatenate(inertias)[which],
         coefficients=coefficients,
-        cloud=np.concatenate([each.cloud for each in steerings]),
+        cloud=np.concatenate([each.cloud for each in ruled])[which],
         leaders=done["leaders"],
         samples=seen["drawn"][:, : 2 * n],
         counts=seen["count"][:, : 2 * n],

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pso_core.arrays import Bools, Floats, Ints
-from pso_core.compiled import compiled
+from pso_core.compiled import Ready, compiled
 from pso_core.problems import Problem, problem_of
 from pso_core.runs.baselines import trace_baseline
 from pso_core.sampling.decisions import BLIND
@@ -36,12 +36,11 @@ def trace(settings: Settings, runs: int, problem: Problem | None = None) -> Trac
     if settings.algorithm == "pso":
         swarm = Swarm(settings, runs, problem)
         known = swarm.candidates
-        while not swarm.finished:
-            swarm.step()
-            _note(
-                rows[swarm.steps - 1], swarm.evaluations, swarm.best,
-                known.true, known.mean, swarm.outcomes, swarm.running,
-            )  # fmt: skip
+        note = Ready(
+            _note, rows, np.zeros(1, np.int64), swarm.evaluations, swarm.best,
+            known.true, known.mean, swarm.outcomes, swarm.running,
+        )  # fmt: skip
+        swarm.watch(after_deciding=note)
         rows, positions = rows[: swarm.steps], swarm.best_position
     else:
         rows[..., :WRONG], positions = trace_baseline(settings, runs, problem)
@@ -57,7 +56,8 @@ def trace(settings: Settings, runs: int, problem: Problem | None = None) -> Trac
 
 @compiled
 def _note(
-    row: Floats,
+    rows: Floats,
+    filled: Ints,
     spent: Ints,
     best: Ints,
     true: Floats,
@@ -65,6 +65,8 @@ def _note(
     outcomes: Bools,
     running: Bools,
 ) -> None:
+    row = rows[filled[0]]
+    filled[0] += 1
     for run in range(len(row)):
         row[run, EVALUATIONS] = spent[run]
         row[run, TRUE] = true[run, best[run]]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pso_core.arrays import Floats, Ints
-from pso_core.compiled import compiled
+from pso_core.compiled import Ready, compiled
 
 SKIP = -1
 """A plan is (runs, width): the slot of each sample to draw, or SKIP."""
@@ -40,10 +40,8 @@ class Candidates:
         self.true: Floats = np.full(slots, np.inf)
         self.drawn: Ints = np.zeros(slots, dtype=np.int64)
         """Samples taken in the current step."""
-
-    def begin_step(self) -> None:
+        self.begin_step = Ready(_begin_step, self.n, self.count, self.mean, self.m2, self.drawn)
         """Forget the samples of the positions, which have moved on."""
-        _begin_step(self.n, self.count, self.mean, self.m2, self.drawn)
 
     def forget(self, slots: tuple[int | slice, int | slice]) -> None:
         self.count[slots], self.mean[slots], self.m2[slots] = 0, np.inf, 0.0
@@ -78,12 +76,13 @@ def _absorb(
 ) -> None:
     """Welford's update. A NaN or infinite sample is paid for, but teaches nothing."""
     for run in range(len(plan)):
+        taken = 0
         for k in range(plan.shape[1]):
-            slot, value = plan[run, k], values[run, k]
-            if slot == SKIP:
+            if plan[run, k] == SKIP:
                 continue
+            slot, value = np.uint64(plan[run, k]), values[run, k]
             drawn[run, slot] += 1
-            spent[run] += 1
+            taken += 1
             if not np.isfinite(value):
                 continue
             count[run, slot] += 1
@@ -93,3 +92,4 @@ def _absorb(
                 deviation = value - mean[run, slot]
                 mean[run, slot] += deviation / count[run, slot]
                 m2[run, slot] += deviation * (value - mean[run, slot])
+        spent[run] += taken

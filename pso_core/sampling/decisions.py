@@ -39,8 +39,8 @@ def update_personal_bests(
     true: Floats,
     use_truth: bool,
     running: Bools,
+    vetoed: Bools,
     outcomes: Bools,
-    vetoed: Bools | None = None,
 ) -> None:
     """A position that seems better becomes the personal best, and takes its samples along.
 
@@ -50,12 +50,10 @@ def update_personal_bests(
     judged = true if use_truth else mean
     for run in range(runs):
         for new in range(n):
-            old = n + new
+            old = np.uint64(n + new)
             contest = running[run] and count[run, new] > 0 and count[run, old] > 0
             if contest:
-                accepted = judged[run, new] < judged[run, old]
-                if vetoed is not None:
-                    accepted = accepted and not vetoed[run, new]
+                accepted = judged[run, new] < judged[run, old] and not vetoed[run, new]
             else:
                 accepted = running[run] and count[run, old] == 0
             better, worse = true[run, new] < true[run, old], true[run, new] > true[run, old]
@@ -88,13 +86,14 @@ def choose_leaders(
         for group in range(len(neighbours)):
             leader, lowest, truly_lowest = neighbours[group, 0], np.inf, np.inf
             for k in range(neighbours.shape[1]):
-                slot = n + neighbours[group, k]
+                slot = np.uint64(n + neighbours[group, k])
                 if count[run, slot] > 0:
                     truly_lowest = min(truly_lowest, true[run, slot])
                     if judged[run, slot] < lowest:
-                        leader, lowest = slot - n, judged[run, slot]
-            for i in range(group, n, len(neighbours)):
-                leaders[run, i] = leader
-                outcomes[run, DECEIVED, i] = true[run, n + leader] > truly_lowest
+                        leader, lowest = neighbours[group, k], judged[run, slot]
+            is_deceived = true[run, n + leader] > truly_lowest
+            for i in range(group, group + 1 if len(neighbours) > 1 else n):
+                leaders[run, np.uint64(i)] = leader
+                outcomes[run, DECEIVED, np.uint64(i)] = is_deceived
             if lowest < lowest_of_all:
                 best[run], lowest_of_all = n + leader, lowest

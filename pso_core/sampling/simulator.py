@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pso_core.arrays import Floats, Ints
-from pso_core.compiled import compiled
+from pso_core.compiled import Ready, compiled
 from pso_core.problems import Problem
 from pso_core.problems.noise import NoisyView
 from pso_core.sampling.candidates import Candidates
@@ -15,46 +15,65 @@ from pso_core.streams import Purpose, Stream
 class Simulator:
     """Computes each true value once, however often the point is sampled."""
 
-    def __init__(self, noise: str, problem: Problem, seeds: Sequence[int]) -> None:
-        self._problem = problem
+    def __init__(
+        self, noise: str, problem: Problem, seeds: Sequence[int], known: Candidates
+    ) -> None:
+        self._function, self._is_pass_or_fail = problem.function, problem.pass_or_fail
         self._view = NoisyView(noise, problem)
         self._stream = Stream(seeds, Purpose.NOISE, self._view.fill)
+        moving = [(0, known.n), (2 * known.n, known.true.shape[1])]  # positions, and any probes
+        self._moving = [(Ready(_rows, known.points, *s), *s) for s in moving if s[0] < s[1]]
+        self._known = known
         self._sigma: float | None = None
+        self._samples = np.empty((0, 0))
 
-    # Overflow and NaN are ordinary here: such points lose every comparison.
-    @np.errstate(all="ignore")
-    def prepare(self, candidates: Candidates, sigma: float, allowance: int) -> None:
+    def prepare(self, sigma: float, allowance: int) -> None:
         """Evaluate the points that have moved, and draw the step's noise."""
-        n, points, true = candidates.n, candidates.points, candidates.true
-        _note(self._problem.at(points[:, :n]), true, 0)
-        if points.shape[1] > 2 * n:
-            _note(self._problem.at(points[:, 2 * n :]), true, 2 * n)
+        known = self._known
+        for rows, first, end in self._moving:
+            _note(self._function(rows()), known.true, first, end)
         if sigma != self._sigma or not self._view.is_uniform:
-            self._centre, self._spread = self._view.centre_and_spread(sigma, true, points)
-            self._sigma = sigma
+            noise = self._view.centre_and_spread(sigma, known.true, known.points)
+            (self._centre, self._spread), self._sigma = noise, sigma
         # The whole allowance is drawn even if a run stops early, so that no run's noise
         # depends on which others share its batch.
-        self._draws = self._stream.take(allowance)
-        self._used = 0
+        self._next_draw = self._stream.reserve(allowance)
 
     def sample(self, plan: Ints) -> Floats:
-        samples = _perturb(plan, self._centre, self._spread, self._draws, self._used)
-        self._used += plan.shape[1]
-        return self._view.observed(samples)
+        """The values of a round. They last until the next."""
+        if plan.shape != self._samples.shape:
+            self._samples = np.empty(plan.shape)
+        noise = self._centre, self._spread, self._stream.block
+        self._next_draw = _perturb(plan, *noise, self._next_draw, self._samples)
+        return self._view.observed(self._samples) if self._is_pass_or_fail else self._samples
 
 
 @compiled
-def _note(values: Floats, true: Floats, first_slot: int) -> None:
-    for run in range(len(values)):
-        for k in range(values.shape[1]):
-            true[run, first_slot + k] = np.inf if np.isnan(values[run, k]) else values[run, k]
+def _rows(points: Floats, first: int, end: int) -> Floats:
+    """Some slots of every run, as the rows that a function takes."""
+    runs, _, dimensions = points.shape
+    coordinates, rows = points.reshape(runs, -1), np.empty((runs, (end - first) * dimensions))
+    for run in range(runs):
+        for k in range(rows.shape[1]):
+            rows[run, k] = coordinates[run, np.uint64(first * dimensions + k)]
+    return rows.reshape(-1, dimensions)
 
 
 @compiled
-def _perturb(plan: Ints, centre: Floats, spread: Floats, draws: Floats, used: int) -> Floats:
-    samples = np.empty(plan.shape)
+def _note(values: Floats, true: Floats, first: int, end: int) -> None:
+    by_run = values.ravel().reshape(len(true), end - first)
+    for run in range(len(true)):
+        for k in range(end - first):
+            true[run, np.uint64(first + k)] = np.fmin(by_run[run, k], np.inf)
+
+
+@compiled
+def _perturb(
+    plan: Ints, centre: Floats, spread: Floats, draws: Floats, first_draw: int, samples: Floats
+) -> int:
+    """Returns the next unused draw."""
     for run in range(len(plan)):
         for k in range(plan.shape[1]):
-            slot = plan[run, k]
-            samples[run, k] = centre[run, slot] + spread[run, slot] * draws[run, used + k]
-    return samples
+            slot, draw = np.uint64(max(plan[run, k], 0)), np.uint64(first_draw + k)
+            samples[run, k] = centre[run, slot] + spread[run, slot] * draws[run, draw]
+    return first_draw + int(plan.shape[1])

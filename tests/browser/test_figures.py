@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from pso_app.lessons.figures import WEB, candidates, hidden
 from pso_app.player.component import WEB as PLAYER_WEB
 from pso_core import Settings, Swarm, problem
-from pso_core.motion.flight import OPEN, TOP_SPEED, Limits, Particles, Weights, fly
+from pso_core.motion.flight import OPEN, TOP_SPEED, fly
 from pso_core.problems.noise import NoisyView
 from pso_core.sampling.decisions import ACCEPTED, BLIND, update_personal_bests
 
@@ -69,10 +69,9 @@ def flown(x, v, p, g, r1, r2, w, c1, c2):
     """The engine's move of particle 0, led by particle 1."""
     points, velocities = np.array([[x, x, p, g]], float), np.array([[v, v]], float)
     r = np.tile(np.column_stack([r1, r2]).ravel(), (1, 2)).astype(float)
-    pulls, walls = np.zeros((1, 3, 2, 2)), np.zeros(2)
-    particles = Particles(points, velocities, np.ones((1, 2), np.int64))
-    weights = Weights(1.0, np.full(1, w), np.array([[[c1, c2]]], float), r)
-    fly(particles, weights, Limits(TOP_SPEED, walls, walls, OPEN), None, pulls)
+    pulls, leaders = np.zeros((1, 3, 2, 2)), np.ones((1, 2), np.int64)
+    weights = 1.0, np.full(1, w), np.array([[[c1, c2]]], float), r
+    fly(points, velocities, leaders, *weights, TOP_SPEED, np.zeros((2, 4)), OPEN, None, pulls)
     return {"pulls": pulls[0, :, 0], "velocity": velocities[0, 0], "position": points[0, 0]}
 
 
@@ -117,7 +116,7 @@ def test_the_figures_rules_are_the_engines(show):
     ]
     update_personal_bests(
         np.zeros((60, 2, 1)), np.ones((60, 2), np.int64), believed, np.zeros((60, 2)), true,
-        False, np.ones(60, bool), outcomes,
+        False, np.ones(60, bool), np.zeros((60, 1), bool), outcomes,
     )  # fmt: skip
     judged = [[verdict["accepted"], verdict["blind"]] for verdict in call("judge", contests)]
     assert judged == outcomes[:, [ACCEPTED, BLIND], 0].tolist()

@@ -13,7 +13,7 @@ from pso_core.motion.inertia import INERTIAS
 from pso_core.motion.topologies import TOPOLOGIES
 from pso_core.registry import bound
 from pso_core.runs.record import record
-from pso_core.streams import Purpose, generator
+from pso_core.streams import Purpose, Uniforms, generator
 
 
 class Loaded:
@@ -33,7 +33,7 @@ def moved(draw=0.5, **values):
     swarm.candidates.points[0, :, 0] = [4, 1, 3, 1]
     swarm.velocities[0, :, 0] = [1, 0]
     swarm.leaders[:] = 1
-    swarm._motion = Loaded(draw)
+    swarm._motion, swarm._draw = Loaded(draw), lambda: swarm._r.fill(draw)
     swarm.step()
     return swarm.candidates.points[0, 0, 0], swarm.velocities[0, 0, 0]
 
@@ -165,3 +165,12 @@ def test_the_engine_takes_the_steps_that_the_architecture_page_shows(values):
         ours = known.points[0, :n], swarm.velocities[0], known.points[0, n:], known.mean[0, n:]
         for shown, computed in zip(state, ours, strict=True):
             assert shown == pytest.approx(computed, rel=1e-8)
+
+
+def test_uniforms_are_numpys_own_bit_for_bit():
+    seeds = [0, 1, 2**53]
+    ours, refilled = Uniforms(seeds, Purpose.MOTION), np.empty((3, 1000))
+    first = ours.take(7)
+    ours.refiller(refilled)()
+    numpys = [generator(seed, Purpose.MOTION).random(1007) for seed in seeds]
+    assert np.array_equal(np.hstack([first, refilled]), numpys)
