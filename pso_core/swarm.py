@@ -18,12 +18,16 @@ from pso_core.problems import Problem, problem_of
 from pso_core.registry import bound
 from pso_core.sampling.candidates import SKIP, Candidates
 from pso_core.sampling.decisions import choose_leaders, update_personal_bests
-from pso_core.sampling.samplers import SAMPLERS
+from pso_core.sampling.samplers import SAMPLERS, in_turn
 from pso_core.sampling.simulator import Simulator
 from pso_core.settings import Settings
 from pso_core.streams import Purpose, Uniforms
 
 Watcher = Callable[[], object]
+
+
+def _unwatched() -> None:
+    pass
 
 
 class Swarm:
@@ -114,24 +118,24 @@ class Swarm:
 
     def step(self, before_deciding: Watcher | None = None) -> None:
         """One step of every run; nothing once finished. The first samples the start positions."""
-        self.watch(before_deciding, last_step=self.steps + 1)
+        self.watch(before_deciding or _unwatched, last_step=self.steps + 1)
 
     @np.errstate(all="ignore")  # Overflow and NaN are ordinary: such points lose every comparison.
     def watch(
         self,
-        before_deciding: Watcher | None = None,
-        after_deciding: Watcher | None = None,
+        before_deciding: Watcher = _unwatched,
+        after_deciding: Watcher = _unwatched,
         last_step: int = sys.maxsize,
     ) -> None:
         """Take step after step, and let someone look in."""
         while self.steps < last_step and not self.finished:
             self.move()
             self.sample()
-            if before_deciding:
-                before_deciding()
+            before_deciding()
             self.decide()
-            if after_deciding:
-                after_deciding()
+            after_deciding()
+            if self._has_routine and self.steps > 1:
+                self._repeat(min(self._next_look, last_step), before_deciding, after_deciding)
 
     def move(self) -> None:
         """Fly every particle, and forget the samples of the place that it has left."""
@@ -184,6 +188,22 @@ class Swarm:
     def absorb(self, plan: Ints, values: Floats) -> None:
         self.candidates.absorb(plan, values, self.evaluations)
 
+    def _repeat(self, last_step: int, before_deciding: Watcher, after_deciding: Watcher) -> None:
+        """More steps like the last: the same loops, without the questions in between."""
+        if self.steps >= last_step:
+            return
+        plan = in_turn(*self.leaders.shape, self._allowance)
+        calls = [
+            *(self._draw, self._fly, self.candidates.begin_step),
+            *(*self._simulator.routine(plan, self.evaluations), before_deciding),
+            *(self._update_personal_bests, self._choose_leaders),
+        ]
+        while self.steps < last_step:
+            for call in calls:
+                call()
+            self.steps += 1
+            after_deciding()
+
     def _steer_and_fly(self) -> None:
         done = self._share_done()
         self.steering = self._steer(Moment(done, self._motion, self.velocities.shape))
@@ -214,12 +234,13 @@ class Swarm:
     def _take_up(self, now: Settings, new_sampler: bool) -> None:
         """Go on with the settings of another phase of the run."""
         self._now, self._pace, self._vetoed[:] = now, now.pace, False
-        self._veto = None if now.oracle == "personal" else SAMPLERS[now.resampling].veto
+        method = SAMPLERS[now.resampling]
+        self._veto = None if now.oracle == "personal" else method.veto
+        self._has_routine = self._is_steady and method.is_even and self._simulator.has_routine
         if new_sampler:
             n, walled = now.swarm_size, now.boundary != "none"
             self.candidates.forget(np.s_[:, 2 * n :])
-            start = SAMPLERS[now.resampling].start
-            self.sampler = start(self.problem, self._seeds, n, walled, now.max_evaluations)
+            self.sampler = method.start(self.problem, self._seeds, n, walled, now.max_evaluations)
 
     def _still_running(self) -> Bools:
         return (self.evaluations < (self.settings.budget or np.inf)) & ~self.stopped

@@ -40,8 +40,13 @@ def rosenbrock(x: Floats) -> Floats:
 
 
 def rastrigin(x: Floats) -> Floats:
+    return _rastrigin(x)
+
+
+@compiled
+def _rastrigin(x: Floats) -> Floats:
     # 10 − 10 cos 2πx, written so that it does not cancel near the minimum.
-    return sphere(x) + 20 * sphere(np.sin(np.pi * x))
+    return _sum_of_squares(x) + 20 * _sum_of_squares(np.sin(np.pi * x))
 
 
 def ackley(x: Floats) -> Floats:

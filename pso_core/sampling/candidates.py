@@ -61,6 +61,9 @@ class Candidates:
         """Merge the values of a plan into the estimates, and add them to each run's evaluations."""
         _absorb(plan, values, self.count, self.mean, self.m2, self.drawn, evaluations)
 
+    def absorber(self, plan: Ints, values: Floats, evaluations: Ints) -> Ready:
+        return Ready(_absorb, plan, values, self.count, self.mean, self.m2, self.drawn, evaluations)
+
 
 @compiled
 def _begin_step(n: int, count: Ints, mean: Floats, m2: Floats, drawn: Ints) -> None:

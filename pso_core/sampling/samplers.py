@@ -60,6 +60,11 @@ class Sampler(Entry):
     veto: Callable[[Candidates, Rounds], Bools] | None = None
     """The positions that may not replace their personal bests, (runs, n)."""
 
+    @property
+    def is_even(self) -> bool:
+        """Every step is one equal round, and nothing else."""
+        return type(self) is Sampler and self.shares is None and self.veto is None
+
     def probes(self, swarm_size: int) -> int:
         return 0
 
@@ -80,9 +85,9 @@ class Sampler(Entry):
     def plan(self, known: Candidates, rounds: Rounds, done: int, left: int) -> Ints | None:
         runs, n = len(known.count), known.n
         if self.shares is None:
-            return _in_turn(runs, n, left)
+            return in_turn(runs, n, left)
         if done == 0:
-            return _in_turn(runs, n, min(n * rounds.n0, left))
+            return in_turn(runs, n, min(n * rounds.n0, left))
         size = min(rounds.delta, left)
         plan = apportion(self.shares(known, rounds, size), size, 0 if self.may_stop else n)
         return None if self.may_stop and (plan[:, 0] == SKIP).all() else plan
@@ -91,7 +96,7 @@ class Sampler(Entry):
 class Reevaluation(Sampler):
     def plan(self, known: Candidates, rounds: Rounds, done: int, left: int) -> Ints | None:
         """Each position, then each personal best. Until there is one, the position stands in."""
-        n, positions = known.n, _in_turn(len(known.count), known.n, known.n)
+        n, positions = known.n, in_turn(len(known.count), known.n, known.n)
         return np.hstack([positions, positions + n * (known.count[:, n : 2 * n] > 0)])
 
 
@@ -106,7 +111,7 @@ class PooledSampler(Sampler):
 
 
 @lru_cache(maxsize=8)
-def _in_turn(runs: int, n: int, samples: int) -> Ints:
+def in_turn(runs: int, n: int, samples: int) -> Ints:
     return np.tile(np.arange(samples) % n, (runs, 1))
 
 

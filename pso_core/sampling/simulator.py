@@ -1,6 +1,6 @@
 """Noisy samples of a test problem, for a batch of runs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -24,6 +24,7 @@ class Simulator:
         moving = [(0, known.n), (2 * known.n, known.true.shape[1])]  # positions, and any probes
         self._moving = [(Ready(_rows, known.points, *s), *s) for s in moving if s[0] < s[1]]
         self._known = known
+        self.has_routine = self._view.is_uniform and len(self._moving) == 1
         self._sigma: float | None = None
         self._samples = np.empty((0, 0))
 
@@ -46,6 +47,21 @@ class Simulator:
         noise = self._centre, self._spread, self._stream.block
         self._next_draw = _perturb(plan, *noise, self._next_draw, self._samples)
         return self._view.observed(self._samples) if self._is_pass_or_fail else self._samples
+
+    def routine(self, plan: Ints, evaluations: Ints) -> list[Callable[[], object]]:
+        """The calls that make one more step like the last, whose only round was `plan`."""
+        known, (rows, first, end), width = self._known, self._moving[0], plan.shape[1]
+        values, (draws, samples) = np.empty(len(plan) * known.n), np.empty((2, *plan.shape))
+
+        def evaluate() -> None:
+            values[:], draws[:] = self._function(rows()).ravel(), self._stream.take(width)
+
+        return [
+            evaluate,
+            Ready(_note, values, known.true, first, end),
+            Ready(_perturb, plan, self._centre, self._spread, draws, 0, samples),
+            known.absorber(plan, samples, evaluations),
+        ]
 
 
 @compiled
