@@ -26,16 +26,18 @@ class Visitor:
     told_busy: bool = False
     _page_hash: str = ""
     _player: str = ""
+    _fragments: dict[str, str] = field(default_factory=dict)
+    """A slider in a fragment reruns only that."""
     _meter: tuple[str, float] | None = None
     """A progress bar's fragment, and the seconds between its reruns."""
 
     def labelled(self, kind: str, label: str) -> Element:
-        return next(each for each in self.elements if label in getattr(each, kind).label)
+        return next(each for each in self.elements[::-1] if label in getattr(each, kind).label)
 
     async def show(self, *changes: WidgetState) -> float:
         """Send changes. Returns the seconds until the page is whole, with no progress bar left."""
         start = time.perf_counter()
-        await self._rerun(changes)
+        await self._rerun(changes, self._fragments.get(changes[-1].id, "") if changes else "")
         while self._meter:
             fragment, seconds = self._meter
             await asyncio.sleep(seconds)
@@ -102,7 +104,9 @@ class Visitor:
     def _note(self, element: Element, fragment: str) -> None:
         if element.HasField("exception"):
             raise RuntimeError(element.exception.message)
-        if not fragment:
+        if element.HasField("slider"):
+            self._fragments[element.slider.id] = fragment
+        if not fragment or element.HasField("slider"):
             self.elements.append(element)
         self.told_busy |= "busy" in element.toast.body
         if element.bidi_component.component_name == "swarm_player":

@@ -1,12 +1,15 @@
 """One swarm or two, playing, with the controls beside them."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from pso_app import limits, links
 from pso_app.address import Address
+from pso_app.controls import control
 from pso_app.frame import start_page, title_row
 from pso_app.player import Film, show_player
 from pso_app.player.film import Wishes
@@ -20,14 +23,12 @@ from pso_app.playground.pins import Pins
 from pso_app.playground.racing import offer_race
 from pso_app.playground.sharing import SHOWABLE, share
 from pso_app.playground.sidebar import FARTHEST, chosen_axes, sidebar
-from pso_app.playground.stage import STAGE, begin_page, end_page
 from pso_app.refusals import refuse_oversized, refuse_race
 from pso_app.server.turns import in_turn
 from pso_app.text import plain
 from pso_core.errors import InputError
 
 start_page(__file__)
-begin_page()
 address = Address()
 state = address.settings(OPENING)
 shown_key = address.field("show", list[str](), links.some_of(SHOWABLE))
@@ -36,32 +37,30 @@ axis_keys = [
     address.field(name, FARTHEST, links.whole(FARTHEST, limits.MAX_DIMENSIONS))
     for name in ("across", "up")
 ]
-sidebar(state, shown_key, axis_keys)
+versus = st.session_state[versus_key]
+sigma_place = sidebar(state, shown_key, axis_keys)
+with (buttons := title_row("What noise does to a swarm")):
+    wants_race = st.button("Change the rival" if versus else "Race against…", key="race")
+    if versus:
+        st.button("End the race", on_click=lambda: st.session_state.update({versus_key: ""}))
+    link_place = st.container(width="content")
 
 
-@st.fragment(key=STAGE)
-@in_turn()
-def stage() -> None:
-    settings, versus = state.value, st.session_state[versus_key]
-    pins = Pins(address, settings)
-    address.publish(notices=st.container())
-    with (buttons := title_row("What noise does to a swarm")):
-        wants_race = st.button("Change the rival" if versus else "Race against…", key="race")
-        if versus:
-            st.button("End the race", on_click=lambda: st.session_state.update({versus_key: ""}))
-        address.copy_button()
-    try:
-        second = rival.rival_of(settings, versus)
-        swarms = [settings, second] if second else [settings]
-        with st.container():  # Holds any notice, so that the player keeps its place on the page.
+def play(notices: DeltaGenerator) -> Callable[[Wishes], Film] | None:
+    """Draw the player, or among the notices why there is none."""
+    settings, pins = state.value, Pins(address, state.value)
+    with notices:
+        try:
+            second = rival.rival_of(settings, versus)
+            swarms = [settings, second] if second else [settings]
             refused = refuse_race(*swarms) if second else refuse_oversized(settings)
             if refused or not ready(*swarms):
-                return
+                return None
             pinned = pins.curves()
-        recorded(settings)  # Any fault shows here, and not inside the player.
-    except InputError as error:
-        st.error(plain(error))
-        return
+            recorded(settings)  # Any fault shows here, and not inside the player.
+        except InputError as error:
+            st.error(plain(error))
+            return None
     start_step, axes = actions.resumed_step(settings), chosen_axes(axis_keys)
 
     def film(wishes: Wishes) -> Film:
@@ -77,14 +76,28 @@ def stage() -> None:
         dials=actions.dials(settings, st.session_state[shown_key]),
         change=partial(actions.take_values, state, axis_keys),
     )
-    if buttons.button("Share", icon=":material/share:", help="Links, downloads and Python"):
-        share(address, film(Wishes()))
-    elif wants_race:
-        offer_race(settings, second, versus_key)
-    else:
-        actions.offer_to_continue(state)
+    return film
 
 
-stage()
+@st.fragment
+@in_turn()
+def stage() -> Callable[[Wishes], Film] | None:
+    """All that depends on σ, so that a move of it reruns nothing else. The picture goes first."""
+    film = play(notices := st.container())
+    address.publish(notices)
+    with link_place:
+        address.copy_button()
+    if sigma_place:
+        with sigma_place:
+            control(state, "sigma")
+    return film
+
+
+film = stage()
 address.link = None  # It has been read, and the stage may now rerun alone.
-end_page(state)
+if film and buttons.button("Share", icon=":material/share:", help="Links, downloads and Python"):
+    share(address, film(Wishes()))
+elif film and wants_race:
+    offer_race(state.value, rival.rival_of(state.value, versus), versus_key)
+elif film:
+    actions.offer_to_continue(state)

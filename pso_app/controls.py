@@ -1,6 +1,6 @@
 """A control for any setting, made from the engine's catalogue."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import partial
 
 import streamlit as st
@@ -16,8 +16,6 @@ from pso_core.problems import allowed_dimensions
 from pso_core.problems.formula import MAX_LENGTH, FormulaError, parse_formula
 from pso_core.problems.noise import NOISES
 from pso_core.settings.catalogue import SETTINGS, SettingInfo
-
-Reaction = Callable[[SettingsState], None]
 
 MOST_RELATIVE_NOISE = 10
 _SHORT_RANGE = 10
@@ -35,11 +33,11 @@ _LADDERS = {
 }
 
 
-def controls(state: SettingsState, names: Iterable[str], then: Reaction | None = None) -> None:
-    """Draw the controls of those named settings that apply. `then` follows any change."""
+def controls(state: SettingsState, names: Iterable[str]) -> None:
+    """Draw the controls of those named settings that apply."""
     for name in names:
         if state.value.applies(name):
-            control(state, name, then)
+            control(state, name)
 
 
 def grouped_controls(state: SettingsState, leave_out: Collection[str] = ()) -> None:
@@ -53,7 +51,7 @@ def grouped_controls(state: SettingsState, leave_out: Collection[str] = ()) -> N
         controls(state, names)
 
 
-def control(state: SettingsState, name: str, then: Reaction | None = None) -> None:
+def control(state: SettingsState, name: str) -> None:
     """Draw one setting's control. A change is in `state.value` from the start of the next run."""
     info, key = SETTINGS[name], f"{state.key}.{name}"
     if name == "sigma" and NOISES[state.value.noise].relative:
@@ -65,19 +63,17 @@ def control(state: SettingsState, name: str, then: Reaction | None = None) -> No
     is_stale = must_restate() or st.session_state.get(key) != value
     if key not in st.session_state or (is_stale and not keeps_text):
         st.session_state[key] = value
-    _widget(info, state, key, then)
+    _widget(info, state, key)
     if error is not None:
         _explain(name, st.session_state[key], error)
 
 
-def _widget(info: SettingInfo, state: SettingsState, key: str, then: Reaction | None) -> None:
+def _widget(info: SettingInfo, state: SettingsState, key: str) -> None:
     label, help, value = info.label, info.help, getattr(state.value, info.name)
 
     def changed() -> None:
         stop_restating()
         state.change(info.name, st.session_state[key])
-        if then:
-            then(state)
 
     if info.choices:
         chosen = info.choices[value]

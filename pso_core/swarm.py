@@ -193,7 +193,7 @@ class Swarm:
         if self.steps >= last_step:
             return
         plan = in_turn(*self.leaders.shape, self._allowance)
-        calls = [
+        calls: list[Watcher] = [
             *(self._draw, self._fly, self.candidates.begin_step),
             *(*self._simulator.routine(plan, self.evaluations), before_deciding),
             *(self._update_personal_bests, self._choose_leaders),

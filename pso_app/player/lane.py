@@ -28,14 +28,16 @@ def describe_lane(
     origin = np.clip(plane.project(history.best_position[-1]), -30, 30)
 
     def offsets(points: Floats) -> np.ndarray:
-        return _compact(plane.project(points) - origin)
+        # As complex numbers, the pairs are one long row.
+        return _compact((plane.project(points).view(complex) - complex(*origin)).view(float))
 
     counts = _narrow(history.counts)
     cloud = history.cloud[:, None] * np.ones(history.problem.dimensions)
     # Personal bests seldom move, so only the moves are sent.
     moved = history.accepted | (np.arange(history.steps) == 0)[:, None] | (not is_swarm)
-    new_bests = offsets(history.personal_bests)[moved]
-    flags = np.concatenate([history.outcomes, moved[:, None]], axis=1)
+    bests = history.personal_bests
+    new_bests = offsets(bests)[moved] if plane.has_lanes else offsets(bests[moved])
+    bits = (*history.outcomes.swapaxes(0, 1), moved)
     many = film.answers
     return {
         "name": film.name,
@@ -54,7 +56,7 @@ def describe_lane(
         "samples": counts[:, :n],
         "best_samples": np.where(history.accepted, counts[:, :n], counts[:, n:]),
         "leaders": _narrow(history.leaders),
-        "flags": np.packbits(flags, axis=1, bitorder="little"),
+        "flags": sum(bit * np.uint8(1 << k) for k, bit in enumerate(bits)),
         "evaluations": history.evaluations.astype(float),
         "heights": history.regret,
         "readings": [

@@ -61,7 +61,12 @@ class Plane:
         count = self.history.settings.swarm_size
         by_particle = points.ndim == 3 and points.shape[1] == count
         lane = np.arange(1.0, count + 1) if by_particle else (count + 1) / 2
-        return (self._on_axes(points, lane) - self.lower) / self.span
+        shares = np.empty((*points.shape[:-1], 2))
+        # An axis at a time: NumPy is slow over rows of two.
+        for k, axis in enumerate(self.axes):
+            along = lane if k and self.has_lanes else points[..., axis]
+            shares[..., k] = (along - self.lower[k]) / self.span[k]
+        return shares
 
     def scale(self, moves: Floats) -> Floats:
         """Displacements (…, d) → (…, 2)."""

@@ -1,12 +1,15 @@
 """Heights for the landscape's contours, and the views that follow the swarm."""
 
+import threading
 from collections.abc import Sequence
 
 import numpy as np
+from cachetools import LRUCache, cached
 from numpy.typing import NDArray
 
 from pso_app.player.plane import Plane, View
 from pso_core.arrays import Floats, Ints
+from pso_core.problems import FUNCTIONS
 from pso_core.problems.noise import NoisyView
 from pso_core.runs.history import History
 
@@ -21,8 +24,6 @@ def tile(
 ) -> dict[str, object]:
     """A view's heights on a grid of `count` points a side, unless `values` already gives them."""
     history = plane.history
-    if values is None:
-        values = history.problem(plane.grid(view, count))
     speckle = None
     if noisy:
         rng = np.random.default_rng(history.settings.seed)
@@ -30,12 +31,38 @@ def tile(
         points = plane.grid(view, min(count, _NOISY_GRID))
         samples = NoisyView(last.noise, history.problem).sample(last.sigma, points, rng)
         speckle = heights(samples, np.uint8)
+    if values is None:
+        smooth = (_remembered if _is_built_in(plane) else _sampled)(plane, view, count)
+    else:
+        smooth = _smooth(plane, view, values)
+    return {**vars(view), "smooth": smooth, "noisy": speckle}
+
+
+def _is_built_in(plane: Plane) -> bool:
+    """Anyone's own function may have changed since it was last drawn."""
+    problem = plane.history.problem
+    return problem.name in FUNCTIONS and problem.function is FUNCTIONS[problem.name].function
+
+
+def _sampled(plane: Plane, view: View, count: int) -> dict[str, object]:
+    return _smooth(plane, view, plane.history.problem(plane.grid(view, count)))
+
+
+def _ground(plane: Plane, view: View, count: int) -> object:
+    return repr(plane.id), plane.anchor.tobytes(), view, count
+
+
+_remembered = cached(LRUCache(200), _ground, threading.Lock())(_sampled)
+
+
+def _smooth(plane: Plane, view: View, values: Floats) -> dict[str, object]:
+    history = plane.history
     # A fine grid has too few pixels to a cell for the coarser steps to show.
     smooth = heights(values, np.uint8 if values.size > 40_000 else np.uint16)
     minima = plane.project(history.problem.minimisers.reshape(-1, history.problem.dimensions))
     if (np.abs(minima - (view.x, view.y)) <= view.size / 2).all(axis=1).any():
         smooth["low"] = history.problem.minimum or 0.0  # which the grid may step over
-    return {**vars(view), "smooth": smooth, "noisy": speckle}
+    return smooth
 
 
 def heights(values: Floats, kind: type[np.uint8 | np.uint16]) -> dict[str, object]:

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from pso_app.controls import controls, grouped_controls
+from pso_app.controls import control, grouped_controls
 from pso_app.playground.motion import schedule_sketch
-from pso_app.playground.stage import rerun_stage_if_enough
 from pso_app.state import SettingsState
 from pso_app.text import plain
 from pso_app.words import changes_in_words
@@ -24,12 +24,19 @@ FARTHEST = 0
 _PRESET, _FILE, _FILE_FAULT = "playground.preset", "playground.file", "playground.file_fault"
 
 
-def sidebar(state: SettingsState, shown_key: str, axis_keys: Sequence[str]) -> None:
-    """Draw the controls, or those that a teacher's link chose."""
+def sidebar(
+    state: SettingsState, shown_key: str, axis_keys: Sequence[str]
+) -> DeltaGenerator | None:
+    """Draw the controls, or those that a teacher's link chose. For σ's it returns a place."""
     shown: list[str] = st.session_state[shown_key]
     with st.sidebar.container(key="playground_controls", gap="xsmall"):
         _changes(state)
-        controls(state, shown or IN_VIEW, then=rerun_stage_if_enough)
+        sigma_place = None
+        for name in filter(state.value.applies, shown or IN_VIEW):
+            if name == "sigma":
+                sigma_place = st.container()
+            else:
+                control(state, name)
         if state.value.applies("inertia") and "inertia" in (shown or IN_VIEW):
             st.image(schedule_sketch(state.value), width="stretch", alt="The inertia over the run")
         _axes(state.value.dimensions, axis_keys)
@@ -39,13 +46,14 @@ def sidebar(state: SettingsState, shown_key: str, axis_keys: Sequence[str]) -> N
                 type="tertiary",
                 on_click=lambda: st.session_state.update({shown_key: []}),
             )
-            return
+            return sigma_place
         # Drawn only while open: it would otherwise be most of the cost of every rerun.
         more = st.container(key="more").expander("More", key="playground.more", on_change="rerun")
         if more.open:
             with more:
                 grouped_controls(state, leave_out=IN_VIEW)
                 _starting_points(state)
+    return sigma_place
 
 
 def chosen_axes(keys: Sequence[str]) -> list[int | None]:

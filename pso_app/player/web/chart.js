@@ -15,11 +15,14 @@ import { fitScale } from "./scales.js";
 const DASHES = { dashed: [7, 5], dotted: [0.5, 4.5] };
 
 export class Chart {
-  /** @param {Panel} panel @param {((seed: number) => void) | null} play */
-  constructor(panel, play) {
+  /**
+   * @param {Panel} panel @param {((seed: number) => void) | null} play
+   * @param {{back: HTMLCanvasElement, front: HTMLCanvasElement}} [spare] New canvases are slow.
+   */
+  constructor(panel, play, spare) {
     this.panel = panel;
-    this.back = element("canvas");
-    this.front = element("canvas");
+    this.back = spare?.back ?? element("canvas");
+    this.front = spare?.front ?? element("canvas");
     this.frame = element("div", "frame", this.back, this.front);
     this.frame.role = "img";
     this.frame.ariaLabel = `${panel.title}, against ${panel.x_label}`;
@@ -27,6 +30,7 @@ export class Chart {
     const caption = element("figcaption", "", element("b", "", panel.title), ...keys);
     const note = element("p", "chart-note", panel.note);
     this.element = element("figure", "chart", caption, note, this.frame);
+    Object.assign(this.front, { onclick: null, onpointermove: null, title: "", style: "" });
     if (play && panel.seeds.length) {
       note.append(element("span", "hint", " Click any to play it."));
       this.offerSeeds(play);

@@ -28,6 +28,7 @@ export class Player {
   drawnTick = -1;
   frameRequest = 0;
   frameTime = 0;
+  restsUntil = 0;
   wishTimer = 0;
   pollTimer = 0;
   /** The view that the player chose itself, and so may change. */
@@ -58,6 +59,7 @@ export class Player {
     const [before, film] = [this.film, decode(bytes)];
     const [run, earlier] = [film.runs[0], before.runs[0]];
     this.film = film;
+    this.restsUntil = 0;
     inheritPicture(run.box.smooth, earlier.box.smooth);
     if (run.plane.id !== earlier.plane.id) {
       this.camera.jump(WHOLE_BOX);
@@ -151,6 +153,11 @@ export class Player {
     this.wish({ follow: false, view: target === WHOLE_BOX ? null : target }, 150);
   }
 
+  /** Another run is on its way, and comes sooner if the processor is left to it. */
+  rest() {
+    if (this.clock.playing) this.restsUntil = performance.now() + 300;
+  }
+
   relayout() {
     this.stale.layout = true;
     this.refresh();
@@ -168,7 +175,7 @@ export class Player {
     this.frameTime = now;
     this.frameRequest = requestAnimationFrame((time) => {
       this.frameRequest = 0;
-      this.draw(Math.min(Math.max(time - this.frameTime, 0) / 1000, 0.1));
+      if (time > this.restsUntil) this.draw(Math.min(Math.max(time - this.frameTime, 0) / 1000, 0.1));
       if (this.clock.playing || this.camera.moving) this.requestFrame(time);
     });
   }

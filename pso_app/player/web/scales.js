@@ -7,6 +7,9 @@
  */
 
 const SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+const POWERS = Array.from({ length: 617 }, (_, index) => Number(`1e${index - 308}`));
+/** @type {Intl.NumberFormat[]} By digits. Making one takes longer than drawing a chart's axis. */
+const FORMATS = [];
 
 /**
  * A number as a person would write it.
@@ -23,7 +26,8 @@ function magnitude(value, digits) {
   if (value === Infinity) return "∞";
   const rounded = Number(value.toPrecision(digits));
   if (rounded === 0 || (rounded >= 1e-3 && rounded < 1e6)) {
-    return rounded.toLocaleString("en", { maximumSignificantDigits: digits });
+    FORMATS[digits] ??= new Intl.NumberFormat("en", { maximumSignificantDigits: digits });
+    return FORMATS[digits].format(rounded);
   }
   const [mantissa, exponent] = rounded.toExponential().replace("+", "").split("e");
   const power = "10" + exponent.replace(/./g, (sign) => SUPERSCRIPTS[Number(sign)] ?? "⁻");
@@ -111,9 +115,8 @@ function kneeOf(columns) {
  * @param {(value: number) => number} share @param {number} count @param {number} knee
  */
 function decades(share, count, knee) {
-  const powers = Array.from({ length: 617 }, (_, index) => Number(`1e${index - 308}`));
-  const beyond = powers.filter((power) => power >= knee * 0.99);
-  const candidates = knee ? [0, ...beyond, ...beyond.map((power) => -power)] : powers;
+  const beyond = POWERS.filter((power) => power >= knee * 0.99);
+  const candidates = knee ? [0, ...beyond, ...beyond.map((power) => -power)] : POWERS;
   const visible = candidates.filter((value) => share(value) >= 0 && share(value) <= 1);
   return spaced(visible, share, count);
 }

@@ -38,6 +38,7 @@ export class Side {
   open(tab) {
     const { player } = this;
     const { root, film, lanes } = player;
+    const spare = tab === this.tab ? this.charts.filter((chart) => chart instanceof Chart) : [];
     this.tab = tab;
     for (const button of part(root, "tabs").children)
       button.ariaPressed = String(button.textContent === tab);
@@ -46,7 +47,7 @@ export class Side {
     this.charts =
       tab === SAMPLES
         ? lanes.map((lane) => new SamplesChart(lane, () => player.refresh()))
-        : film.panels.filter((panel) => panel.tab === tab).map((panel) => new Chart(panel, play));
+        : film.panels.filter((panel) => panel.tab === tab).map((panel, index) => new Chart(panel, play, spare[index]));
     part(root, "charts").replaceChildren(...this.charts.map((chart) => chart.element));
     actionButtons(player, part(root, "tab-actions"), tab);
     player.opened();

@@ -25,6 +25,19 @@ function isQuiet() {
   return !running && performance.now() - lastTouched > 700;
 }
 
+/** @param {Player} player */
+function restAfterSliding(player) {
+  const options = { capture: true, signal: player.closing.signal };
+  addEventListener(
+    "pointerdown",
+    ({ target }) => {
+      if (target instanceof Element && target.closest('[data-testid="stSlider"]'))
+        addEventListener("pointerup", () => player.rest(), { ...options, once: true });
+    },
+    options,
+  );
+}
+
 /** @param {Component} component */
 export function mount({ data, parentElement, setStateValue, setTriggerValue }) {
   const root = part(parentElement, "player");
@@ -42,6 +55,7 @@ export function mount({ data, parentElement, setStateValue, setTriggerValue }) {
   } else {
     player = new Player(root, data, server);
     players.set(root, player);
+    restAfterSliding(player);
   }
   return () => {
     player.close();
