@@ -50,7 +50,7 @@ async def attend(url: str, kind: str, number: int, end: float, tally: Tally) -> 
         tally.joins.append(await asyncio.wait_for(visitor.show(), PATIENCE))
         if kind == "lesson":
             await asyncio.wait_for(visitor.predict(), PATIENCE)
-        stops = [stop for stop in visitor.stops("σ") if stop not in ("0.05", "5", "10")]
+        stops = visitor.stops("σ")
         rng.shuffle(stops)
         due = time.monotonic()
         for stop in stops:

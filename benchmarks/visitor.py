@@ -45,9 +45,12 @@ class Visitor:
         return time.perf_counter() - start
 
     def stops(self, label: str) -> list[str]:
+        """Those that the slider does not stand on."""
         slider = self.labelled("slider", label).slider
         even = np.arange(slider.min, slider.max + slider.step / 2, slider.step)
-        return list(slider.options) or [f"{stop:g}" for stop in even]
+        present = {*slider.raw_value, *(f"{value:g}" for value in slider.value)}
+        every = list(slider.options) or [f"{stop:g}" for stop in even]
+        return [stop for stop in every if stop not in present]
 
     async def predict(self) -> None:
         """Answer a lesson's question, which opens its experiment."""

@@ -5,7 +5,7 @@ import streamlit as st
 from pso_app import limits, links
 from pso_app.address import Address, playground_link
 from pso_app.controls import controls, grouped_controls
-from pso_app.frame import start_page, title_row
+from pso_app.frame import opened, start_page, title_row
 from pso_app.jobs import Slot
 from pso_app.studies import figures, panels, work
 from pso_core import Settings
@@ -33,8 +33,9 @@ with st.sidebar:
     rungs = st.slider("Rungs", RUNGS[0], RUNGS[-1], key=rungs_key, help="σ = 0 is run as well.")
     controls(state, IN_VIEW)
     st.caption("This σ is for the oracles and the wrong decisions.")
-    with st.expander("More"):
-        grouped_controls(state, leave_out=(*IN_VIEW, "algorithm", "oracle"))
+    if more := opened("More", "stagnation.more"):
+        with more:
+            grouped_controls(state, leave_out=(*IN_VIEW, "algorithm", "oracle"))
 address.publish()
 
 with title_row("Where swarms stall"):

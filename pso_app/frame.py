@@ -61,6 +61,15 @@ def title_row(title: str) -> DeltaGenerator:
     return row
 
 
+def opened(label: str, key: str) -> DeltaGenerator | None:
+    """Draw an expander, and return it while it is open.
+
+    Its controls would otherwise be most of the cost of every rerun, even while it is closed.
+    """
+    expander = st.container(key=f"{key}.place").expander(label, key=key, on_change="rerun")
+    return expander if expander.open else None
+
+
 def current_page() -> str:
     """The name of the page that is running."""
     return str(st.session_state[_PAGE])

@@ -11,6 +11,7 @@ from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pso_app.pool import Job, shared_pool
+from pso_app.server.turns import LINE
 from pso_app.text import plain
 from pso_core.errors import InputError
 from pso_core.studies.runner import Progress
@@ -19,6 +20,7 @@ Question = TypeVar("Question")
 Answer = TypeVar("Answer")
 
 QUICK_POLL_SECONDS, POLL_SECONDS = 0.25, 1.0
+LINGER_SECONDS = 1.0
 AWAY_SECONDS = 5
 """A visitor whose connection has been gone this long has left."""
 
@@ -103,6 +105,12 @@ class Slot(Generic[Question, Answer]):
             memory.job = shared_pool().submit(job, id(memory), _presence())
         except InputError as error:
             memory.error = str(error)
+
+    def linger(self) -> None:
+        """Wait a moment for work that should take less. That spares drawing the page twice."""
+        if (job := self._memory.job) and not job.over:
+            LINE.give_way()
+            shared_pool().wait_for(job, LINGER_SECONDS)
 
     def cancel(self) -> None:
         self._collect()

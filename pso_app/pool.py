@@ -108,6 +108,7 @@ class Pool:
             if job.state == "waiting":
                 self._waiting.remove(job)
                 job.state = "stopped"
+                self._changed.notify_all()
             job.deadline = min(job.deadline, time.monotonic() + PATIENCE_SECONDS)
 
     def ahead_of(self, job: Job) -> int:
@@ -119,10 +120,20 @@ class Pool:
             running = self._lanes[0 if job.quick else 1].taken
             return running + sum(other.quick or not job.quick for other in earlier)
 
-    @property
-    def has_quick_work(self) -> bool:
+    def wait_for(self, job: Job, seconds: float | None = None) -> None:
         with self._changed:
-            return any(job.quick for job in self._active())
+            self._changed.wait_for(lambda: job.over, seconds)
+
+    def wait_for_quick_work(self, seconds: float) -> bool:
+        """Returns whether there was any."""
+
+        def is_done() -> bool:
+            return not any(job.quick for job in self._active())
+
+        with self._changed:
+            had_work = not is_done()
+            self._changed.wait_for(is_done, seconds)
+            return had_work
 
     def close(self) -> None:
         with self._changed:
@@ -177,6 +188,7 @@ class Pool:
         elif state == "failed":
             job.error = content
         with self._changed:
+            self._changed.notify_all()
             if state == "stopped" and job.spare_time and job.watchers:  # it gave way
                 lane.job, job.state = None, "waiting"
                 self._waiting.insert(0, job)

@@ -1,6 +1,7 @@
 """Where the runs ended: a dot for each, and a table of the lesson's measures."""
 
 import html
+from functools import partial
 
 import numpy as np
 import plotly.graph_objects as go
@@ -54,38 +55,44 @@ def _dots(lesson: Lesson, trial: Trial, results: Results, watched: Watched | Non
     rows = {case: row for row, case in enumerate(lesson.cases)}
     ink = "#E8EDF4" if st.context.theme.type == "dark" else "#18212E"
 
-    figure = go.Figure()
-    for case in rows:
-        figure.add_scatter(
+    dots = partial(go.Scatter, mode="markers", hoverinfo="skip")
+    traces = [
+        dots(
             x=np.maximum(results.regrets[case], floor),
             y=rows[case] + 0.56 * (np.arange(trial.runs) * 0.618 % 1 - 0.5),
             marker={"color": colours.get(case, theme.GREY), "opacity": 0.6},
             showlegend=False,
         )
-    figure.add_scatter(
-        x=[max(results.number(f"{case}.regret"), floor) for case in rows],
-        y=list(rows.values()),
-        marker={"symbol": "line-ns", "size": 26, "line": {"color": ink, "width": 2.5}},
-        name="Median",
-    )
-    figure.add_scatter(
-        x=[max(height, floor) for height in heights.values()],
-        y=[rows[case] for case in heights],
-        marker={"symbol": "circle-open", "size": 17, "color": ink, "line": {"width": 3}},
-        name="Run above",
-    )
-    figure.update_traces(mode="markers", hoverinfo="skip")
+        for case in rows
+    ]
+    traces += [
+        dots(
+            x=[max(results.number(f"{case}.regret"), floor) for case in rows],
+            y=list(rows.values()),
+            marker={"symbol": "line-ns", "size": 26, "line": {"color": ink, "width": 2.5}},
+            name="Median",
+        ),
+        dots(
+            x=[max(height, floor) for height in heights.values()],
+            y=[rows[case] for case in heights],
+            marker={"symbol": "circle-open", "size": 17, "color": ink, "line": {"width": 3}},
+            name="Run above",
+        ),
+    ]
     if _has_target(lesson):
         dashed = {"color": ink, "dash": "dash", "width": 1.5}
-        ends = [lesson.target] * 2, [-0.5, len(rows) - 0.5]
-        figure.add_scatter(x=ends[0], y=ends[1], mode="lines", line=dashed, name="Target")
-    scale = "log" if logarithmic else "linear"
-    figure.update_xaxes(type=scale, minorloglabels="complete", title="True height at the end")
-    figure.update_yaxes(
-        range=[len(rows) - 0.5, -0.5],
-        tickvals=list(rows.values()),
+        x, y = [lesson.target] * 2, [-0.5, len(rows) - 0.5]
+        traces.append(go.Scatter(x=x, y=y, mode="lines", line=dashed, name="Target"))
+    across = {
+        "type": "log" if logarithmic else "linear",
+        "minorloglabels": "complete",
+        "title": "True height at the end",
+    }
+    up = {
+        "range": [len(rows) - 0.5, -0.5],
+        "tickvals": list(rows.values()),
         # Plotly reads a little HTML in labels.
-        ticktext=[html.escape(case.label, quote=False) for case in lesson.cases.values()],
-        zeroline=False,
-    )
-    return figure.update_layout(dragmode=False)
+        "ticktext": [html.escape(case.label, quote=False) for case in lesson.cases.values()],
+        "zeroline": False,
+    }
+    return go.Figure(traces, {"xaxis": across, "yaxis": up, "dragmode": False})

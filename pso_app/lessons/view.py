@@ -82,7 +82,7 @@ def trial_slot() -> Slot[Trial, Results]:
     return Slot("lesson", run_trial)
 
 
-def measure(trial: Trial, shared: bool) -> None:
+def measure(trial: Trial, shared: bool, is_awaited: bool = False) -> None:
     """Ask the pool for a trial, unless it has been asked."""
     slot = trial_slot()
     if slot.asked != trial:
@@ -92,6 +92,8 @@ def measure(trial: Trial, shared: bool) -> None:
             for _, settings, sphere in trial.cases
         )
         slot.ask(trial, quick=seconds <= limits.QUICK_SECONDS, shared=shared)
+        if is_awaited and seconds <= limits.INSTANT_SECONDS:
+            slot.linger()
 
 
 def measure_ahead(course: Course, state: SettingsState) -> None:
@@ -134,7 +136,7 @@ def _measured(course: Course, state: SettingsState) -> tuple[Trial, Results] | N
     trial = _trial(course, state)
     if any(refuse_oversized(s, runs) for _, s, _ in trial.cases for runs in (1, trial.runs)):
         return None
-    measure(trial, shared=course.name != UPLOADED)
+    measure(trial, shared=course.name != UPLOADED, is_awaited=True)
     slot = trial_slot()
     with st.container(key="measuring"):
         results = slot.watch(f"Running each case on {trial.runs} seeds")

@@ -121,7 +121,8 @@ def _corners(plane: Plane) -> Floats:
     answers = plane.project(history.best_position)
     counted = slice(1 if plane.has_lanes else 2)
     offsets = (plane.project(history.positions) - answers[:, None])[..., counted]
-    reach = np.quantile(np.abs(offsets).max(axis=2), 0.75, axis=1, keepdims=True)
+    distances = np.sort(np.maximum(np.abs(offsets[..., 0]), np.abs(offsets[..., -1])))
+    reach = distances[:, [round(0.75 * (distances.shape[1] - 1))]]
     lows, highs = answers - reach, answers + reach
     if len(history.problem.minimisers):
         goal = plane.project(plane.anchor)

@@ -6,6 +6,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pso_app.controls import control, grouped_controls
+from pso_app.frame import opened
 from pso_app.playground.motion import schedule_sketch
 from pso_app.state import SettingsState
 from pso_app.text import plain
@@ -47,9 +48,7 @@ def sidebar(
                 on_click=lambda: st.session_state.update({shown_key: []}),
             )
             return sigma_place
-        # Drawn only while open: it would otherwise be most of the cost of every rerun.
-        more = st.container(key="more").expander("More", key="playground.more", on_change="rerun")
-        if more.open:
+        if more := opened("More", "playground.more"):
             with more:
                 grouped_controls(state, leave_out=IN_VIEW)
                 _starting_points(state)

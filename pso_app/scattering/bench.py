@@ -7,6 +7,7 @@ import streamlit as st
 
 from pso_app import links
 from pso_app.address import Address
+from pso_app.frame import opened
 from pso_core import Settings
 from pso_core.scattering.experiment import PAPER_CASES, Experiment
 from pso_core.settings.catalogue import SETTINGS
@@ -139,8 +140,10 @@ class Bench:
                 on_click=lambda: st.session_state.update({self._keys["show"]: []}),
             )
             return
-        with st.expander("More" if has_swarm else "The hidden sphere and the instrument"):
-            self._controls([name for name in usable if name not in first], has_swarm)
+        label = "More" if has_swarm else "The hidden sphere and the instrument"
+        if more := opened(label, "scattering.more" if has_swarm else "scattering.hidden"):
+            with more:
+                self._controls([name for name in usable if name not in first], has_swarm)
 
     def _controls(self, names: Collection[str], has_swarm: bool) -> None:
         samplers = SETTINGS["resampling"].choices

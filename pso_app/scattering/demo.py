@@ -1,7 +1,6 @@
 """The swarm over the error landscape, beside its best pattern so far. Lessons show it too."""
 
 import pickle
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import cast
@@ -33,7 +32,6 @@ _WAITING = (
     "Computing the pattern of every sphere on the map. The first visit also loads the code for "
     "Mie's theory, which takes some seconds."
 )
-_POLL_SECONDS = 0.01
 
 
 def show_demo(
@@ -46,7 +44,7 @@ def show_demo(
     return film.history
 
 
-@st.cache_resource(max_entries=12, show_spinner=_WAITING, hash_funcs={Settings: repr})
+@st.cache_resource(max_entries=64, show_spinner=_WAITING, hash_funcs={Settings: repr})
 def film_of(experiment: Experiment, settings: Settings) -> Film:
     run = _from_worker(experiment, settings)
     history, (indices, radii) = run.history, run.history.best_position.T
@@ -72,8 +70,7 @@ def _from_worker(experiment: Experiment, settings: Settings) -> Simulation:
     job = Job(pickle.dumps((simulate, (experiment, settings))), quick=True, key=None)
     shared_pool().submit(job, watcher=id(job))
     LINE.give_way()
-    while not job.over:
-        time.sleep(_POLL_SECONDS)
+    shared_pool().wait_for(job)
     if job.state != "done":
         raise InputError(job.error or "The work was stopped. Please try again.")
     return cast("Simulation", job.answer)

@@ -26,7 +26,7 @@ def prepare(url: str) -> None:
         for address in ADDRESSES:
             with _connected(url) as socket:
                 _open(socket, address)
-                if _worked():  # The page has yet to draw the results.
+                if shared_pool().wait_for_quick_work(_PATIENCE_SECONDS):  # which it has yet to draw
                     _open(socket, address)
     except ConnectionClosed:  # The server is stopping.
         return
@@ -59,11 +59,3 @@ def _open(socket: ClientConnection, address: str) -> None:
         finished = message.HasField("script_finished")
         if finished and message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN:
             return
-
-
-def _worked() -> bool:
-    """Wait for the pool's quick work, but not behind a full room. Returns whether there was any."""
-    had_work, deadline = shared_pool().has_quick_work, time.monotonic() + _PATIENCE_SECONDS
-    while shared_pool().has_quick_work and time.monotonic() < deadline:
-        time.sleep(_POLL_SECONDS)
-    return had_work

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from pso_app.controls import controls, grouped_controls
+from pso_app.frame import opened
 from pso_app.state import SettingsState
 from pso_app.studies import configurations
 from pso_app.studies.configurations import MAX_CONFIGURATIONS, READY_MADE
@@ -34,9 +35,10 @@ def sidebar(state: SettingsState, chosen_key: str, runs_key: str) -> bool:
         )
         controls(state, _IN_VIEW)
         runs_control(runs_key)
-        with st.expander("More"):
-            st.caption("These hold for every configuration that does not set its own.")
-            grouped_controls(state, leave_out=(*_IN_VIEW, *_METHODS))
+        if more := opened("More", "compare.more"):
+            with more:
+                st.caption("These hold for every configuration that does not set its own.")
+                grouped_controls(state, leave_out=(*_IN_VIEW, *_METHODS))
     return wanted
 
 
