@@ -82,18 +82,18 @@ def trial_slot() -> Slot[Trial, Results]:
     return Slot("lesson", run_trial)
 
 
-def measure(trial: Trial, shared: bool, is_awaited: bool = False) -> None:
-    """Ask the pool for a trial, unless it has been asked."""
+def measure(trial: Trial, shared: bool) -> bool:
+    """Ask the pool for a trial, unless it has been asked. Returns whether it is about to come."""
     slot = trial_slot()
-    if slot.asked != trial:
-        seconds = sum(
-            cost.seconds(settings, trial.runs)
-            + (trial.runs * settings.max_evaluations * _SPHERE_SECONDS if sphere else 0)
-            for _, settings, sphere in trial.cases
-        )
-        slot.ask(trial, quick=seconds <= limits.QUICK_SECONDS, shared=shared)
-        if is_awaited and seconds <= limits.INSTANT_SECONDS:
-            slot.linger()
+    if slot.asked == trial:
+        return False
+    seconds = sum(
+        cost.seconds(settings, trial.runs)
+        + (trial.runs * settings.max_evaluations * _SPHERE_SECONDS if sphere else 0)
+        for _, settings, sphere in trial.cases
+    )
+    slot.ask(trial, quick=seconds <= limits.QUICK_SECONDS, shared=shared)
+    return seconds <= limits.INSTANT_SECONDS
 
 
 def measure_ahead(course: Course, state: SettingsState) -> None:
@@ -136,8 +136,9 @@ def _measured(course: Course, state: SettingsState) -> tuple[Trial, Results] | N
     trial = _trial(course, state)
     if any(refuse_oversized(s, runs) for _, s, _ in trial.cases for runs in (1, trial.runs)):
         return None
-    measure(trial, shared=course.name != UPLOADED, is_awaited=True)
     slot = trial_slot()
+    if measure(trial, shared=course.name != UPLOADED):
+        slot.linger()
     with st.container(key="measuring"):
         results = slot.watch(f"Running each case on {trial.runs} seeds")
         if not slot.busy and slot.answered != trial:
