@@ -103,7 +103,7 @@ def ours(case: Case) -> list[float]:
 def without_particles(case: Case) -> list[float]:
     """The same steps with one particle, the fewest that the engine takes, and room for probes."""
     box, regrets = [(-5, 5)] * case.dimensions, []
-    with patch.object(pooling, "slots_needed", return_value=102):
+    with patch.object(pooling, "slots_needed", return_value=103):
         for budget in case.budgets:
             samples = round(noisy_step(budget))
             result = minimize(

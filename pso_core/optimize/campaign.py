@@ -24,8 +24,8 @@ Role = Literal["search", "check", "own"]
 
 
 def noisy_step(budget: int) -> float:
-    """The samples of a step under noise: its probes just fill one of the window's generations."""
-    return min(max(0.72 * math.sqrt(budget), 25), 100)
+    """The samples of a step under noise: one to three steps fill a window's generation."""
+    return min(max(0.33 * math.sqrt(budget), 25), 100)
 
 
 class Samples(NamedTuple):
@@ -181,8 +181,8 @@ class Campaign:
         if not self._noisy:
             return {"swarm_size": min(max(self.budget // 100, 10), 20)}
         samples = noisy_step(self.budget)
-        particles = max(math.ceil(samples / 10), 5)
-        return {"swarm_size": particles, "samples": round(samples / particles)}
+        particles = max(math.ceil(samples / 10), 4)
+        return {"swarm_size": particles, "samples": samples / particles}
 
     def _propose(self) -> None:
         self._round = Round(self.space.from_box(self._search.propose()))

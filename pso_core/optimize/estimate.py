@@ -10,7 +10,8 @@ def mean_and_error(fresh: Floats) -> tuple[float, float]:
     if not len(fresh):
         return np.nan, np.nan
     offsets = fresh - fresh[0]  # so that equal samples give exactly their value
-    error = offsets.std(ddof=1) / np.sqrt(len(fresh)) if len(fresh) > 1 else np.nan
+    unit = np.abs(offsets).max() or 1.0  # or the squares of 1e±200 would leave the floats
+    error = unit * (offsets / unit).std(ddof=1) / np.sqrt(len(fresh)) if len(fresh) > 1 else np.nan
     return float(fresh[0] + offsets.mean()), float(error)
 
 

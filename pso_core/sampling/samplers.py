@@ -244,6 +244,6 @@ SAMPLERS = {
         source="Ours, after Branke, Schmidt and Schmeck's local regression, and Hansen's CMA-ES",
         uses=ALLOWANCE,
         may_stop=True,
-        revision=2,
+        revision=3,
     ),
 }

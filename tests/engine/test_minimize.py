@@ -266,3 +266,12 @@ def test_a_refused_tell_changes_nothing():
 def test_bad_arguments_name_their_cause(arguments, cause):
     with pytest.raises(InputError, match=cause):
         minimize(**{"fun": rosen, "bounds": BOX} | arguments)
+
+
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_the_interval_is_the_same_in_any_unit(unit):
+    def flat(scale):
+        rng = np.random.default_rng(0)
+        return minimize(lambda x: scale * rng.normal(), [(0, 1)], 600, resampling="none").interval
+
+    assert np.divide(flat(unit), unit) == pytest.approx(flat(1.0))

@@ -1,10 +1,14 @@
 import numpy as np
 import pytest
+from scipy.stats import mannwhitneyu
 
 from pso_core import Settings, Swarm, minimize
+from pso_core.problems import Problem
 from pso_core.runs.record import record
 from pso_core.sampling.candidates import Evidence
-from pso_core.sampling.pooled.ranks import ranks_of
+from pso_core.sampling.pooled import constants
+from pso_core.sampling.pooled.descents import share_lower
+from pso_core.sampling.pooled.ranks import RankSteps, ranks_of
 from pso_core.sampling.pooled.regression import fit_bowl
 from pso_core.sampling.pooled.window import Window
 
@@ -103,3 +107,63 @@ def test_it_is_not_told_sigma_or_the_scale_of_the_values():
     small = record(Settings(formula="x^2 + y^4", sigma=1, resampling="pooled", iterations=40))
     large = record(small.settings.replace(formula="1024 * (x^2 + y^4)", sigma=1024))
     assert large.best_position == pytest.approx(small.best_position, abs=1e-6)
+
+
+def test_the_share_of_lower_pairs_is_mann_and_whitneys():
+    first, second = np.random.default_rng(0).integers(0, 9, (2, 40)).astype(float)
+    pairs_won = mannwhitneyu(second[:25], first).statistic
+    assert share_lower(first, second[:25]) == pytest.approx(pairs_won / (40 * 25))
+
+
+def two_funnels(points):
+    """The lower one drains about a fifth of the box."""
+    wide, narrow = (np.linalg.norm(points - at, axis=1) for at in ([-1, -1], [3, 3]))
+    return np.minimum(1 + np.sqrt(wide), 2 * np.sqrt(narrow))
+
+
+def on_two_funnels():
+    """With one particle, the swarm cannot find the other funnel for the window."""
+    box = {"lower": np.full(2, -5.0), "upper": np.full(2, 5.0)}
+    settings = Settings(resampling="pooled", swarm_size=1, samples=11, budget=5000, sigma=0.02)
+    return settings, Problem(name="funnels", function=two_funnels, **box)
+
+
+@pytest.mark.costly
+def test_restarts_find_a_basin_that_the_first_window_missed(monkeypatch):
+    settings, funnels = on_two_funnels()
+    with_restarts = Swarm(settings, 24, funnels).run().true_value < 1
+    monkeypatch.setattr(constants, "LAST_PART", 1.0)
+    without = Swarm(settings, 24, funnels).run().true_value < 1
+    gains = 1.0 * with_restarts - without
+    assert gains.mean() > 2 * gains.std(ddof=1) / np.sqrt(len(gains))
+
+
+def test_the_answer_stays_while_another_window_is_on_trial():
+    settings, funnels = on_two_funnels()
+    swarm, trials = Swarm(settings, problem=funnels), []
+    while not swarm.finished:
+        swarm.step()
+        if (descents := swarm.sampler._descents[0]).is_trying:
+            trials.append(descents.current.window.width)
+            kept = 10 * descents.best.window.centre - 5
+            assert swarm.best_position[0] == pytest.approx(kept)
+    assert max(trials) >= constants.FIRST_WIDTH and not descents.is_trying
+
+
+WEIGHED = {
+    "clear": (lambda z, rng: z[:, 0], "usual"),
+    "even noise": (lambda z, rng: z[:, 0] + 9 * rng.standard_normal(len(z)), "usual"),
+    "a floor": (lambda z, rng: np.exp(z[:, 0] + 20 * rng.random(len(z))), "lowest few"),
+    "wild": (lambda z, rng: z[:, 0] + 1e3 * rng.normal(0, rng.random(len(z)) < 0.25), "flat"),
+}
+
+
+@pytest.mark.parametrize("noise", WEIGHED)
+def test_the_lowest_values_count_for_as_much_as_they_tell(noise):
+    (sample, wanted), steps, rng = WEIGHED[noise], RankSteps(2, 10_000), np.random.default_rng(0)
+    kinds = []
+    for z in rng.standard_normal((40, 100, 2)):
+        merit = np.sort(steps._weigh(z, sample(z, rng), np.zeros_like(z)))
+        is_flat = np.ptp(np.diff(merit)) == 0
+        kinds.append("flat" if is_flat else "lowest few" if (merit > 0).sum() < 20 else "usual")
+    assert kinds[10:].count(wanted) >= 24

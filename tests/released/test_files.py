@@ -15,7 +15,7 @@ from pso_core.settings import saved
 
 RELEASED = Path(__file__).with_name("80ef77b")
 EXAMPLE = Path(__file__).parents[2] / "pso_app/scattering/examples/simulated_polystyrene.csv"
-POOLED = {2: [21.56473742698631, 1.68102293013394, 1.09146013063482, 0.99629794852790]}
+POOLED = {3: [21.5647374269863, 1.68102293013397, 1.09146013063482, 0.996297948527898]}
 """By revision: the true value after the first, third, eighth and last step, on any processor."""
 
 

@@ -29,6 +29,7 @@ class Advice:
         )
         self._roughness = _excess_scatter(bowl, at_centre)
         self._lack_of_fit = max(self._roughness, _misshapen(bowl, at_centre))
+        self.fits = self._lack_of_fit < c.LACKS_FIT
 
     def deserves_lead(self, has_led: bool) -> bool:
         """Keeping the lead is easier than taking it: a step by ranks undoes much pooling."""
@@ -38,7 +39,7 @@ class Advice:
             return False
         if has_led and bowl.rank_advantage < 2 * c.RANKS_FIT_BETTER and not down_a_valley:
             return True
-        if self._lack_of_fit < c.LACKS_FIT:
+        if self.fits:
             return bowl.rank_advantage < c.RANKS_FIT_BETTER
         return bool(self._has_bottom and bowl.rank_advantage < 0)
 
@@ -46,7 +47,7 @@ class Advice:
         """The factor on the window's width. It never narrows so far as to lose the bottom."""
         if self._lack_of_fit < c.FITS:
             return c.WIDENING
-        if self._lack_of_fit < c.LACKS_FIT or moved > 2 / 3:
+        if self.fits or moved > 2 / 3:
             return 1.0
         return float(min(max(0.5, 4 * self._uncertainty, 1.5 * moved), 0.92))
 

@@ -2,13 +2,17 @@
 
 # Shares of the samples left when each particle has had one. The probes get the rest.
 CENTRE_SHARE = 0.08  # measures the answer, and the pure noise that a fit is held against
+CENTRE_SHARE_FOR_RANKS = 0.04  # they need no measure of the noise
 RIVAL_SHARE = 0.05  # adds up over the steps, since the rival seldom changes
 OCBA_SHARE = 0.08  # enough to expose a lucky leader
+RIVAL_A_PARTICLE, OCBA_A_PARTICLE = 0.2, 0.3  # at most: a small swarm finds little to check
+SMALLEST_ROUND = 4  # fewer samples are not worth a round: a user's parallel workers would idle
 PROBE_SHARE = 0.7  # of the whole budget, roughly: what a window plans with
 
 # The rival's lead over the centre.
 NO_LEAD = 0.5  # below this, the centre is the answer again
 CLEAR_LEAD = 3.0  # a wild sample alone gives a lead of about 1
+LEAD_OVER_A_FIT = 4.0  # where the bowl fits, a lead of 3 is far more often luck than a hidden dip
 LEAD_BEYOND_LUCK = 4.0  # for the swarm's leader, whose samples were chosen for being low
 OVERVIEW = 0.2  # no jumps in this share of the run: any ripple beats a wide window's centre
 
@@ -33,8 +37,25 @@ VALLEY, STILL_SLOPING = 10.0, 4.0  # a ratio of curvatures, and a slope: narrowi
 WILD_KURTOSIS = 10.0  # a normal's is 3; beyond this, variances say little
 FIRST_FIT = 0.05  # the bowl leads at first if a fit costs less than this share of the probes
 
-# While the ranks lead.
-GENERATION = 0.5  # times the root of the run's probes: both size and number grow with the budget
-FAINT_SIGNAL = 0.5  # χ² for each term, beyond chance, below which the ranks are mostly noise
-FAINT_LEARNING = 0.25  # the shape's top rate then; any faster, and noise makes a needle of it
+# While the ranks lead. Their signal is the share of their variance that a trend explains.
+GENERATION = 0.65  # times the root of the run's probes: both size and number grow with the budget
+USUAL_SIGNAL = 0.25  # at which a generation has that size; it goes as the cube root of the noise,
+SMALLEST, LARGEST = 0.5, 1.4  # within these factors, since the signal is itself a noisy figure
+FEWEST_RANKS = 12  # fewer cannot shape a window
+CLEAR_SIGNAL = 0.1  # also what a new window assumes, so that it starts with large generations
+LOWEST_FEW = 0.17  # where the noise has a floor, about this share of the values lie near it
+HAS_FLOOR = 2.0  # the values reach this many times as far above their median as below it
+TELLS_MORE = 0.3  # χ² for each term by which all ranks must beat the lowest few, given a floor
+MERE_LUCK = 0.2  # of all ranks' signal: the lowest few have half of it, unless they are wild
 WALL_PENALTY = 0.4  # in shares of all ranks, for a probe that overshoots a wall by one width
+
+# Restarts. Widths are shares of the box, and times are shares of the run.
+NARROW = 0.02  # a wider window that has stopped gaining is short of samples, not in a wrong basin
+NARROW_BOWL = 0.005  # stricter: its probes get no lower, but its centre gains from every one
+CONVERGED = 1e-4  # a window this narrow has nothing more to learn about which basin is lowest
+COMPARED = 100  # values: a difference of an eighth in the share of pairs won is then a clear lead
+STRETCH_OF_LIFE = 0.2  # a window is held against what it was so long ago: slow ones get longer
+NO_GAIN = 0.55  # the share of such pairs that its newer values win; 0.5 is chance
+COMMITTED, REACH = 0.1, 3.0  # below this width, it can still gain so many interquartile ranges
+LAST_PART = 0.3  # belongs to the best window, to finish its descent
+ROOM_FOR_ANOTHER = 0.7  # times the best window's age: a trial can win before it has settled

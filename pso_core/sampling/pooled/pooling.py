@@ -1,7 +1,8 @@
 """`resampling="pooled"`: the swarm scouts for basins while a window pools samples within one.
 
-The answer is the window's centre, unless fresh samples show that its rival, a copy of the swarm's
-best, is lower. A run whose repeated samples have always agreed is left to be a plain swarm.
+The answer is the best window's centre, unless fresh samples show that its rival, a copy of the
+swarm's best, is lower. While another window is on trial, the rival's samples go to that centre.
+A run whose repeated samples have always agreed is left to be a plain swarm.
 """
 
 import math
@@ -13,14 +14,15 @@ from pso_core.arrays import Bools, Floats, Ints
 from pso_core.problems import Problem
 from pso_core.sampling.candidates import SKIP, Candidates, Evidence
 from pso_core.sampling.pooled import constants as c
+from pso_core.sampling.pooled.descents import Descents
 from pso_core.sampling.pooled.window import Outline, Window
 from pso_core.sampling.shares import apportion, ocba_shares
 from pso_core.streams import Purpose, generator
 
 
 def slots_needed(swarm_size: int) -> int:
-    """The centre, its rival, and the probes. A step with more samples than that repeats them."""
-    return 2 + max(3 * swarm_size, min(8 * swarm_size, 80))
+    """The centre, its rival, a trial's centre, and the probes. A step with more samples than that repeats them."""
+    return 3 + max(3 * swarm_size, min(8 * swarm_size, 80))
 
 
 def _lead(challenger: Evidence, holder: Evidence, margin: float = 0.0) -> float:
@@ -35,79 +37,97 @@ def _lead(challenger: Evidence, holder: Evidence, margin: float = 0.0) -> float:
     return (holder.mean - challenger.mean - margin) / max(error, 1e-300)
 
 
+def _lead_needed(window: Window) -> float:
+    return c.LEAD_OVER_A_FIT if window.bowl_fits else c.CLEAR_LEAD
+
+
 class Pooling:
     def __init__(
         self, problem: Problem, seeds: Sequence[int], swarm_size: int, walled: bool, budget: int
     ) -> None:
         self._seeds, self._problem, self._walled = seeds, problem, walled
         self._width = np.where(problem.upper > problem.lower, problem.upper - problem.lower, 1.0)
-        self._affordable_probes = round(c.PROBE_SHARE * budget)
-        self._n = swarm_size
-        self._centre, self._rival, self._first_probe = range(2 * self._n, 2 * self._n + 3)
-        self._windows: dict[int, Window] = {}
-        self._noisy = np.zeros((len(seeds), 1), dtype=bool)
+        self._n, self._budget = swarm_size, budget
+        slots = range(2 * self._n, 2 * self._n + 4)
+        self._centre, self._rival, self._trial, self._first_probe = slots
+        self._descents: dict[int, Descents] = {}
         self._answers = np.full(len(seeds), self._centre)
-        self._leaders = np.zeros((len(seeds), 1), dtype=np.int64)
+        self._leaders = np.zeros(len(seeds), dtype=np.int64)
+        self._done = np.zeros(len(seeds))
+        """The share of its budget that each run has spent."""
         self._steps = self._ocba_samples = 0
 
     def begin_step(self, known: Candidates, running: Bools) -> None:
         known.forget(np.s_[:, self._first_probe :])
-        for run, window in self._windows.items():
+        for run, descents in self._descents.items():
             if running[run]:
-                self._steer(known, run, window)
+                self._steer(known, run, descents)
                 probes = known.points[run, self._first_probe :]
-                probes[:] = self._to_box(window.draw(len(probes)))
+                probes[:] = self._to_box(descents.current.window.draw(len(probes)))
 
     def plan(self, known: Candidates, rounds: object, done: int, left: int) -> Ints | None:
         if done == 0:
-            return self._first_round(left - self._n, known.count.shape[1])
-        if not self._windows or not self._ocba_samples:
+            spare, slots = left - self._n, known.count.shape[1]
+            ocba = int(min(c.OCBA_SHARE * spare, c.OCBA_A_PARTICLE * self._n))
+            self._ocba_samples = ocba if ocba >= c.SMALLEST_ROUND else 0
+            plans = [
+                self._pooling_round(self._descents[run], spare, slots)
+                if run in self._descents
+                else self._plain_round(leader, left - self._ocba_samples)
+                for run, leader in enumerate(self._leaders)
+            ]
+            return np.array(plans)
+        if not self._descents or not self._ocba_samples:
             return None
         size = min(left, self._ocba_samples)
         shares = ocba_shares(known.count, known.mean, known.m2, size, 2 * self._n)
-        return np.where(self._noisy, apportion(shares, size, self._n), SKIP)
+        is_noisy = np.array([[run in self._descents] for run in range(len(shares))])
+        return np.where(is_noisy, apportion(shares, size, self._n), SKIP)
 
     def end_step(self, known: Candidates, running: Bools, best: Ints) -> None:
         self._steps += 1
-        self._leaders[:, 0] = best
+        self._leaders[:] = best
+        self._done += known.drawn.sum(axis=1) / self._budget
         for run in range(len(best)):
-            if run in self._windows:
+            if run in self._descents:
                 if running[run]:
-                    self._take_in(known, run, self._windows[run])
+                    self._take_in(known, run, self._descents[run].current.window)
                 if known.count[run, self._answers[run]]:
                     best[run] = self._answers[run]
             elif running[run] and known.m2[run].any():
                 self._open_window(known, run, known.points[run, best[run]])
 
     def outline(self, run: int) -> Outline | None:
-        return self._windows[run].outline if run in self._windows else None
+        return self._descents[run].current.window.outline if run in self._descents else None
 
-    def _first_round(self, spare: int, slots: int) -> Ints:
-        centre, rival = math.ceil(c.CENTRE_SHARE * spare), round(c.RIVAL_SHARE * spare)
-        self._ocba_samples = round(c.OCBA_SHARE * spare)
+    def _plain_round(self, leader: int, width: int) -> Ints:
+        """Without noise so far, a few repeats keep watch for it: later, where luck would lead."""
+        turns = np.arange(width)
+        plan = np.where(turns < self._n * (1 if self._steps else 2), turns % self._n, SKIP)
+        if self._steps and self._steps % 5 == 0:
+            plan[self._n : self._n + 1] = leader
+        return plan
+
+    def _pooling_round(self, descents: Descents, spare: int, slots: int) -> Ints:
+        share = c.CENTRE_SHARE if descents.current.window.bowl_leads else c.CENTRE_SHARE_FOR_RANKS
+        centre = math.ceil(share * spare)
+        rival = round(min(c.RIVAL_SHARE * spare, c.RIVAL_A_PARTICLE * self._n))
+        rival = max(rival, descents.is_trying and spare > centre)
         probes = np.arange(spare - centre - rival - self._ocba_samples)
         # The answer comes first, so that it is checked even if the budget ends within the step.
-        pooling = np.concatenate(
+        checked = [self._trial, self._centre] if descents.is_trying else [self._centre, self._rival]
+        return np.concatenate(
             [
-                np.repeat([self._centre, self._rival], [centre, rival]),
+                np.repeat(checked, [centre, rival]),
                 np.arange(self._n),
                 self._first_probe + probes % (slots - self._first_probe),
             ]
         )
-        # Without noise so far, a few repeats keep watch for it: later, where luck would lead.
-        repeats = self._n if self._steps == 0 else int(self._steps % 5 == 0)
-        turns = np.arange(len(pooling))
-        plain = np.where(turns < self._n + repeats, turns % self._n, SKIP)
-        if self._steps and repeats:
-            plain = np.where(turns == self._n, self._leaders, plain)
-        return np.where(self._noisy, pooling, plain)
 
     def _open_window(self, known: Candidates, run: int, leader: Floats) -> None:
-        rng = generator(self._seeds[run], Purpose.PROBES)
-        self._windows[run] = Window(
-            self._to_unit(leader), self._walled, self._affordable_probes, rng
-        )
-        self._noisy[run] = True
+        rng, probes = generator(self._seeds[run], Purpose.PROBES), c.PROBE_SHARE * self._budget
+        window = Window(self._to_unit(leader), self._walled, round(probes), rng)
+        self._descents[run] = Descents(window, self._done[run])
         known.place(run, self._centre, leader)
         known.place(run, self._rival, leader)
 
@@ -116,19 +136,25 @@ class Pooling:
         counts = known.count[run, used].astype(float)
         window.add(self._to_unit(known.points[run, used]), known.mean[run, used], counts)
         lead = _lead(known.evidence(run, self._rival), known.evidence(run, self._centre))
-        if lead > c.CLEAR_LEAD:
+        if lead > _lead_needed(window):
             self._answers[run] = self._rival
         elif lead < c.NO_LEAD:
             self._answers[run] = self._centre
 
-    def _steer(self, known: Candidates, run: int, window: Window) -> None:
+    def _steer(self, known: Candidates, run: int, descents: Descents) -> None:
         centre, rival = known.evidence(run, self._centre), known.evidence(run, self._rival)
+        window, was_trying = descents.current.window, descents.is_trying
         beaten = window.due and _lead(rival, centre) < 0
         if window.due:
-            window.refit(centre)
-            if _lead(rival, centre, window.hope) > c.CLEAR_LEAD:
-                window.jump(self._to_unit(known.points[run, self._rival]))
-            known.place(run, self._centre, self._to_box(window.centre))
+            values = window.refit(known.evidence(run, self._trial) if was_trying else centre)
+            if not was_trying and _lead(rival, centre, window.hope) > _lead_needed(window):
+                descents.jump(self._to_unit(known.points[run, self._rival]))
+            else:
+                descents.review(values, self._done[run])
+            known.place(run, self._centre, self._to_box(descents.best.window.centre))
+            known.place(run, self._trial, self._to_box(descents.current.window.centre))
+        if was_trying:
+            return
         # The leader's own samples flatter it, having been chosen for being low: it starts afresh.
         leader = self._n + int(known.mean[run, self._n : 2 * self._n].argmin())
         if beaten or _lead(known.evidence(run, leader), rival) > c.LEAD_BEYOND_LUCK:

@@ -16,7 +16,7 @@ from pso_core.arrays import Floats
 from pso_core.sampling.candidates import Evidence
 from pso_core.sampling.pooled import constants as c
 from pso_core.sampling.pooled.advice import Advice
-from pso_core.sampling.pooled.ranks import RankSteps, pattern, ranks_of
+from pso_core.sampling.pooled.ranks import RankSteps, pattern
 from pso_core.sampling.pooled.regression import coefficient_count, fit_bowl
 
 
@@ -57,14 +57,28 @@ class Window:
         return self._inside(self._mean)
 
     @property
+    def width(self) -> float:
+        """Along the axis of the box on which it is widest."""
+        return math.sqrt((self.axes * self.axes).sum(axis=1).max())
+
+    @property
     def hope(self) -> float:
         """How much lower than its centre the window may still expect to get."""
         return math.inf if self._done < c.OVERVIEW else self._hope
 
     @property
     def due(self) -> bool:
-        needed = self._fit_size if self.bowl_leads else self._ranks.generation_size
-        return sum(map(len, self._fresh)) >= needed
+        had = sum(map(len, self._fresh))
+        if self.bowl_leads or had < c.FEWEST_RANKS:
+            return had >= self._fit_size
+        return had + len(self._fresh[-1]) / 2 >= self._ranks.generation_size  # to the nearest step
+
+    def another(self) -> "Window":
+        """As wide as this one was at first, about a random point away from the walls."""
+        centre = self._rng.uniform(0.1, 0.9, len(self._mean))
+        window = Window(centre, self._walled, self._probes, self._rng)
+        window.bowl_leads = False
+        return window
 
     def draw(self, count: int) -> Floats:
         """For a bowl in mirrored pairs, whose differences show the slope at any curvature."""
@@ -78,8 +92,8 @@ class Window:
         self._done += len(points) / self._probes
         self._fresh.append(np.column_stack([points, means, counts, self._drawn[: len(points)]]))
 
-    def refit(self, at_centre: Evidence) -> None:
-        """End a generation: move, and take on a new shape and size."""
+    def refit(self, at_centre: Evidence) -> Floats:
+        """End a generation: move, and take on a new shape and size. Returns its values."""
         rows, z = np.hsplit(np.concatenate(self._fresh), [len(self._mean) + 2])
         self._fresh = []
         self._unfitted.append(Generation(self.centre, self.axes, rows))
@@ -87,12 +101,14 @@ class Window:
         if sum(len(each.rows) for each in self._unfitted) >= self._fit_size:
             advice = self._fit(at_centre)
             self.bowl_leads = advice is not None and advice.deserves_lead(self.bowl_leads)
+            self.bowl_fits = self.bowl_leads and advice is not None and advice.fits
         contour = self.axes @ advice.contour() if advice and advice.upwards else None
         if advice and self.bowl_leads:
             self._follow_bowl(advice)
         else:
             self._follow_ranks(rows, z, at_centre, advice)
         self.outline = Outline(self.centre, self.axes, contour)
+        return rows[:, -2]
 
     def jump(self, point: Floats) -> None:
         """Start again in a better basin, narrow enough not to be drawn back to the old one."""
@@ -105,7 +121,7 @@ class Window:
 
     def _start(self, centre: Floats, axes: Floats) -> None:
         self._mean, self.axes, self.outline = centre, axes, Outline(centre, axes)
-        self._hope = math.inf
+        self._hope, self.bowl_fits = math.inf, False
         self._ranks = RankSteps(len(centre), self._probes)
         self._fresh, self._unfitted = [], []
         self._past.clear()
@@ -142,7 +158,7 @@ class Window:
             return
         drawn = self._mean + z @ self.axes.T
         overshoots = (drawn - self._inside(drawn)) / np.linalg.norm(self.axes, axis=1)
-        step, factor = self._ranks.update(z, ranks_of(means), overshoots)
+        step, factor = self._ranks.update(z, means, overshoots)
         self._mean = self._mean + self.axes @ step
         self._reshape(factor @ advice.stretch(0.5) if advice else factor)
         relief = means[np.isfinite(means)].clip(-1e100, 1e100).var() - at_centre.variance
