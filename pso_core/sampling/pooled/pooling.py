@@ -21,7 +21,7 @@ from pso_core.streams import Purpose, generator
 
 
 def slots_needed(swarm_size: int) -> int:
-    """The centre, its rival, a trial's centre, and the probes. A step with more samples than that repeats them."""
+    """The centre, its rival, a trial's centre and the probes, which a larger step repeats."""
     return 3 + max(3 * swarm_size, min(8 * swarm_size, 80))
 
 
@@ -74,7 +74,7 @@ class Pooling:
                 self._pooling_round(self._descents[run], spare, slots)
                 if run in self._descents
                 else self._plain_round(leader, left - self._ocba_samples)
-                for run, leader in enumerate(self._leaders)
+                for run, leader in enumerate(self._leaders.tolist())
             ]
             return np.array(plans)
         if not self._descents or not self._ocba_samples:
