@@ -4,7 +4,7 @@ import streamlit as st
 
 from pso_app import links
 from pso_app.address import Address
-from pso_app.frame import start_page, title_row
+from pso_app.frame import opened, start_page, title_row
 from pso_app.player import Action
 from pso_app.text import plain
 from pso_core.errors import InputError
@@ -47,15 +47,16 @@ try:
         experiment, settings = bench.experiment, bench.settings
         new_seed = Action("New seed", "n", "The same sphere with other luck", bench.next_seed)
         story.tell(experiment, show_demo(experiment, settings, "scattering.player", [new_seed]))
-        with st.expander("Share this run"):
-            shown = st.multiselect(
-                "Controls that a link for a class shows",
-                list(SHOWABLE),
-                format_func=SHOWABLE.__getitem__,
-                placeholder="All controls",
-            )
-            address.copy_button("copy_class_link", show=shown)
-            story.offer_run(experiment, settings)
+        if sharing := opened("Share this run", "scattering.sharing"):
+            with sharing:
+                shown = st.multiselect(
+                    "Controls that a link for a class shows",
+                    list(SHOWABLE),
+                    format_func=SHOWABLE.__getitem__,
+                    placeholder="All controls",
+                )
+                address.copy_button("copy_class_link", show=shown)
+                story.offer_run(experiment, settings)
 except InputError as error:
     st.error(plain(error))
 

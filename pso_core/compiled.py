@@ -1,4 +1,4 @@
-"""The decorator for the few loops that profiles name."""
+"""The few loops that profiles name: compiling them, and calling them cheaply."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -41,7 +41,7 @@ class Ready(partial[Any]):
     _name: str
 
     def __new__(cls, loop: Any, *arguments: object) -> Self:
-        if isinstance(loop, str):
+        if isinstance(loop, str):  # from a pickle
             loop = resolve_name(loop)
         name = f"{loop.__module__}:{loop.__name__}"
         if isinstance(loop, Dispatcher):  # Not under NUMBA_DISABLE_JIT.

@@ -49,11 +49,6 @@ class Swarm:
 
         n, seeds = settings.swarm_size, range(settings.seed, settings.seed + runs)
         self._motion = Uniforms(seeds, Purpose.MOTION)
-        self._steer = bound(VARIANTS[settings.variant].steer, vars(settings))
-        self._weigh = bound(INERTIAS[settings.inertia].weight, vars(settings))
-        self._is_steady = VARIANTS[settings.variant].steady and INERTIAS[settings.inertia].steady
-        walls = np.tile(np.array([self.problem.lower, self.problem.upper], dtype=float), n)
-        self._limits = settings.v_max or TOP_SPEED, walls, BOUNDARIES[settings.boundary].rule
         positions, self.velocities = bound(launch, vars(settings))(self.problem, self._motion)
         probes = max(SAMPLERS[now.resampling].probes(n) for _, now in settings.phases)
         self.candidates = Candidates(positions, probes)
@@ -78,18 +73,8 @@ class Swarm:
         self.pulls: Floats | None = None
         """Filled in once it is given room: the three terms of each move, (runs, 3, n, d)."""
 
-        known, neighbours = self.candidates, TOPOLOGIES[settings.topology].neighbours(n)
-        self._r = np.empty((runs, 2 * positions[0].size + 1))  # r1 and r2, and one for the inertia
-        self._draw = self._motion.refiller(self._r)
-        self._vetoed = np.zeros((runs, n), dtype=bool)
-        self._update_personal_bests = Ready(
-            update_personal_bests, known.points, known.count, known.mean, known.m2, known.true,
-            settings.oracle == "personal", self.running, self._vetoed, self.outcomes,
-        )  # fmt: skip
-        self._choose_leaders = Ready(
-            choose_leaders, known.count, known.mean, known.true,
-            settings.oracle == "global", neighbours, self.leaders, self.best, self.outcomes,
-        )  # fmt: skip
+        self._prepare_to_move()
+        self._prepare_to_decide()
         self._take_up(settings.at(1), new_sampler=True)
 
     @property
@@ -113,15 +98,15 @@ class Swarm:
         return self.candidates.true[np.arange(len(self.best)), self.best]
 
     def run(self) -> "Swarm":
-        self.watch()
+        self.take_steps()
         return self
 
     def step(self, before_deciding: Watcher | None = None) -> None:
         """One step of every run; nothing once finished. The first samples the start positions."""
-        self.watch(before_deciding or _unwatched, last_step=self.steps + 1)
+        self.take_steps(before_deciding or _unwatched, last_step=self.steps + 1)
 
     @np.errstate(all="ignore")  # Overflow and NaN are ordinary: such points lose every comparison.
-    def watch(
+    def take_steps(
         self,
         before_deciding: Watcher = _unwatched,
         after_deciding: Watcher = _unwatched,
@@ -188,16 +173,39 @@ class Swarm:
     def absorb(self, plan: Ints, values: Floats) -> None:
         self.candidates.absorb(plan, values, self.evaluations)
 
+    def _prepare_to_move(self) -> None:
+        settings, (runs, n, d) = self.settings, self.velocities.shape
+        variant, inertia = VARIANTS[settings.variant], INERTIAS[settings.inertia]
+        self._steer = bound(variant.steer, vars(settings))
+        self._weigh = bound(inertia.weight, vars(settings))
+        self._is_steady = variant.steady and inertia.steady
+        walls = np.tile(np.array([self.problem.lower, self.problem.upper], dtype=float), n)
+        self._limits = settings.v_max or TOP_SPEED, walls, BOUNDARIES[settings.boundary].rule
+        self._r = np.empty((runs, 2 * n * d + 1))  # r1 and r2, and one for the inertia
+        self._draw = self._motion.refiller(self._r)
+
+    def _prepare_to_decide(self) -> None:
+        known, oracle = self.candidates, self.settings.oracle
+        neighbours = TOPOLOGIES[self.settings.topology].neighbours(known.n)
+        self._vetoed = np.zeros(self.leaders.shape, dtype=bool)
+        self._update_personal_bests = Ready(
+            update_personal_bests, known.points, known.count, known.mean, known.m2, known.true,
+            oracle == "personal", self.running, self._vetoed, self.outcomes,
+        )  # fmt: skip
+        self._choose_leaders = Ready(
+            choose_leaders, known.count, known.mean, known.true,
+            oracle == "global", neighbours, self.leaders, self.best, self.outcomes,
+        )  # fmt: skip
+
     def _repeat(self, last_step: int, before_deciding: Watcher, after_deciding: Watcher) -> None:
         """More steps like the last: the same loops, without the questions in between."""
         if self.steps >= last_step:
             return
         plan = in_turn(*self.leaders.shape, self._allowance)
-        calls: list[Watcher] = [
-            *(self._draw, self._fly, self.candidates.begin_step),
-            *(*self._simulator.routine(plan, self.evaluations), before_deciding),
-            *(self._update_personal_bests, self._choose_leaders),
-        ]
+        move = self._draw, self._fly, self.candidates.begin_step
+        sample = self._simulator.routine(plan, self.evaluations)
+        decide = self._update_personal_bests, self._choose_leaders
+        calls: list[Watcher] = [*move, *sample, before_deciding, *decide]
         while self.steps < last_step:
             for call in calls:
                 call()
@@ -215,7 +223,7 @@ class Swarm:
             *self._limits, self.steering.aim_error, self.pulls,
         )  # fmt: skip
         fly(*flight)
-        if self._is_steady:
+        if self._is_steady:  # Every later step is given the same arrays.
             self._fly = Ready(fly, *flight)
 
     def _look_ahead(self) -> None:

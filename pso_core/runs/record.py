@@ -19,7 +19,10 @@ from pso_core.swarm import Swarm
 
 
 class _Tape:
-    """Copies of one run's arrays, which change in place. `snap` adds a frame of them all."""
+    """Copies of one run's arrays, which change in place. `snap` adds a frame of them all.
+
+    A frame is the arrays' bytes end to end, so the one of single bytes must come last.
+    """
 
     def __init__(self, most_frames: int, /, **arrays: NDArray[Any]) -> None:
         fields = [(name, array.dtype, array.shape[1:]) for name, array in arrays.items()]
@@ -36,6 +39,7 @@ class _Tape:
 
 @compiled
 def _snap(arrays: tuple[NDArray[np.uint32], ...], frames: NDArray[np.uint32], count: Ints) -> None:
+    assert count[0] < len(frames)  # Nothing else checks an index here.
     frame, start = frames[count[0]], 0
     for array in arrays:
         for k in range(len(array)):
@@ -72,7 +76,7 @@ def record(settings: Settings, problem: Problem | None = None) -> History:
         if (outline := swarm.sampler.outline(0)) is not window:
             window = windows[swarm.steps - 1] = outline
 
-    swarm.watch(evidence.snap, note)
+    swarm.take_steps(evidence.snap, note)
     seen, done, steps = evidence.frames(), results.frames(), np.arange(swarm.steps)
     best, points = done["best"], done["points"]
     # The evidence was noted before deciding: a personal best that is new had its position's slot.

@@ -40,7 +40,7 @@ def trace(settings: Settings, runs: int, problem: Problem | None = None) -> Trac
             _note, rows, np.zeros(1, np.int64), swarm.evaluations, swarm.best,
             known.true, known.mean, swarm.outcomes, swarm.running,
         )  # fmt: skip
-        swarm.watch(after_deciding=note)
+        swarm.take_steps(after_deciding=note)
         rows, positions = rows[: swarm.steps], swarm.best_position
     else:
         rows[..., :WRONG], positions = trace_baseline(settings, runs, problem)
@@ -65,6 +65,7 @@ def _note(
     outcomes: Bools,
     running: Bools,
 ) -> None:
+    assert filled[0] < len(rows)  # Nothing else checks an index here.
     row = rows[filled[0]]
     filled[0] += 1
     for run in range(len(row)):

@@ -1,5 +1,6 @@
 import json
 import struct
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from pso_app.player import Film, offline_html
 from pso_app.player.film import Wishes
 from pso_app.player.payload import pack
 from pso_app.player.plane import Plane, View
-from pso_app.player.tiles import MAX_FOLLOWING_VIEWS, following_views, heights
+from pso_app.player.tiles import MAX_FOLLOWING_VIEWS, following_views, heights, tile
 from pso_app.playground.film import film_of
 from pso_core import Settings
 from pso_core.runs.record import record
@@ -123,3 +124,16 @@ def test_an_exports_title_stays_text():
     page = offline_html(film_of(Settings(iterations=2)), "<script>$x</script>", "<b>")
     assert "&lt;script&gt;$x" in page
     assert "<p>&lt;b&gt;</p>" in page
+
+
+def test_a_remembered_map_is_never_that_of_another_box_or_of_an_edited_function():
+    def top(history):
+        return tile(Plane(history, (0, 1)), View(), 9, noisy=False)["smooth"]["high"]
+
+    short, lift = Settings(iterations=2), [0]
+    assert top(record(short)) == 20_000
+    assert top(record(short.replace(box_low=-1, box_high=1))) == 2
+    own = replace(record(short).problem, function=lambda x: (x**2).sum(axis=1) + lift[0])
+    assert top(record(short, own)) == 20_000
+    lift[0] = 5
+    assert top(record(short, own)) == 20_005

@@ -105,3 +105,19 @@ def test_advice_is_applied_points_are_left_out_and_the_saved_fit_opens_again(vis
     expect(other.get_by_text("Using the last file, fit.json")).to_be_visible()
     expect(other.get_by_text("without the point at 30°")).to_be_visible()
     assert downloaded(other, "Result (JSON)") == saved
+
+
+def test_closed_expanders_keep_their_values_and_fill_when_opened(visit, settle):
+    page = visit("/scattering?iterations=20&wavelength_nm=500")
+    wavelength = page.get_by_role("slider", name="Wavelength")
+    more = page.get_by_text("More", exact=True)
+    more.click()
+    wavelength.press("ArrowRight")
+    expect(page).to_have_url(re.compile("wavelength_nm=500.5"))
+    settle(page)
+    more.click()
+    settle(page)
+    page.get_by_text("Share this run").click()
+    expect(page.get_by_test_id("stCode")).to_contain_text("wavelength_nm=500.5")
+    more.click()
+    expect(wavelength).to_have_value("500.5")

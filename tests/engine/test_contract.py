@@ -164,3 +164,24 @@ def test_a_finished_swarm_stays_put():
     swarm = Swarm(Settings(iterations=3)).run()
     swarm.step()
     assert (swarm.steps, swarm.evaluations[0]) == (3, 60)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        {},
+        {"resampling": "equal", "samples": 2.5, "noise": "heavy_tailed", "oracle": "global"},
+        {"changes": "9:sigma=3;20:resampling=ue;24:resampling=equal", "topology": "ring"},
+        {"budget": None, "iterations": 40, "boundary": "none"},
+    ],
+    ids=str,
+)
+def test_a_whole_run_is_its_steps_taken_one_by_one(values):
+    chosen = Settings(**SMALL | values)
+    whole, stepped = Swarm(chosen, 3).run(), Swarm(chosen, 3)
+    while not stepped.finished:
+        stepped.step()
+    assert whole.steps == stepped.steps
+    assert np.array_equal(whole.evaluations, stepped.evaluations)
+    for name in ("points", "count", "mean", "m2", "true", "drawn"):
+        assert np.array_equal(getattr(whole.candidates, name), getattr(stepped.candidates, name))

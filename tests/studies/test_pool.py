@@ -144,3 +144,13 @@ def test_spare_time_work_gives_way_and_then_goes_on(pool, work, submit, monkeypa
 def test_the_pool_outlives_a_crash(submit):
     assert "unexpectedly" in ended(submit("crash")).error
     assert ended(submit("again")).answer[1] == "again"
+
+
+def test_waiting_ends_with_the_job_or_with_the_patience(pool, submit):
+    endless, short = submit("endless", quick=False), submit("short")
+    pool.wait_for(short)
+    pool.wait_for(endless, 0.05)
+    assert short.state == "done" and not endless.over
+    pool.leave(endless, "ann")
+    pool.wait_for(endless)
+    assert endless.state == "stopped" and not pool.wait_for_quick_work(60)

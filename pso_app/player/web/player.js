@@ -175,7 +175,8 @@ export class Player {
     this.frameTime = now;
     this.frameRequest = requestAnimationFrame((time) => {
       this.frameRequest = 0;
-      if (time > this.restsUntil) this.draw(Math.min(Math.max(time - this.frameTime, 0) / 1000, 0.1));
+      if (time > this.restsUntil)
+        this.draw(Math.min(Math.max(time - this.frameTime, 0) / 1000, 0.1));
       if (this.clock.playing || this.camera.moving) this.requestFrame(time);
     });
   }

@@ -47,7 +47,9 @@ export class Side {
     this.charts =
       tab === SAMPLES
         ? lanes.map((lane) => new SamplesChart(lane, () => player.refresh()))
-        : film.panels.filter((panel) => panel.tab === tab).map((panel, index) => new Chart(panel, play, spare[index]));
+        : film.panels
+            .filter((panel) => panel.tab === tab)
+            .map((panel, index) => new Chart(panel, play, spare[index]));
     part(root, "charts").replaceChildren(...this.charts.map((chart) => chart.element));
     actionButtons(player, part(root, "tab-actions"), tab);
     player.opened();

@@ -83,9 +83,8 @@ class RankSteps:
         ranks = ranks_of(ranks + c.WALL_PENALTY * n * (overshoots**2).sum(axis=1))
 
         if self._signal > c.CLEAR_SIGNAL and self._signal_of_lowest < c.MERE_LUCK * self._signal:
-            return np.subtract(
-                (n + 1) / 2, ranks
-            )  # The lowest are wild samples, and deserve no bonus.
+            merit: Floats = (n + 1) / 2 - ranks  # The lowest are wild, and deserve no bonus.
+            return merit
         low, middle, high = quantiles(values, 10, 50, 90)
         has_floor = high - middle > c.HAS_FLOOR * (middle - low) and c.LOWEST_FEW * n >= 4
         if has_floor and (self._signal - self._signal_of_lowest) * n < c.TELLS_MORE * (d + 1):
