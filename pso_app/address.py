@@ -9,7 +9,13 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from pso_app import links
-from pso_app.frame import current_page, just_arrived, must_restate, stop_restating
+from pso_app.frame import (
+    current_page,
+    just_arrived,
+    keep_while_hidden,
+    must_restate,
+    stop_restating,
+)
 from pso_app.state import SettingsState
 from pso_app.text import plain, shortened
 from pso_core import Settings
@@ -49,8 +55,9 @@ class Address:
         key = f"{self._page}.{name}"
         self._defaults[name] = default
         kept = self._kept.get(name, default)
-        if st.session_state.get(key, kept) != kept:  # The visitor has just changed it.
-            stop_restating()
+        keep_while_hidden(key)
+        if st.session_state.get(key, kept) != kept and not just_arrived():
+            stop_restating()  # The visitor has just changed it.
             return key
         if self.link is not None:
             st.session_state[key] = default

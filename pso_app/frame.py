@@ -1,10 +1,12 @@
 """The navigation bar and what every page starts with."""
 
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
+from streamlit.errors import StreamlitAPIException
 
 from pso_app.pool import shared_pool
 from pso_app.server.invitation import offer_invitation
@@ -15,6 +17,7 @@ _NAVIGATED = "frame.navigated"
 _PAGE = "frame.page"
 _PREVIOUS_PAGE = "frame.previous_page"
 _RESTATE_UNTIL = "frame.restate_until"
+_KEPT_KEYS = "frame.kept_keys"
 _LOADING_SECONDS = 20
 
 _PAGES = {
@@ -32,6 +35,7 @@ def navigate(folder: Path) -> None:
     """Draw the navigation bar, and run the page in `folder` that the address names."""
     with in_turn():
         _navigation_bar(folder).run()
+        _keep_hidden_values()
 
 
 def start_page(script: str) -> None:
@@ -45,6 +49,7 @@ def start_page(script: str) -> None:
     st.session_state[_PREVIOUS_PAGE] = st.session_state.get(_PAGE)
     st.session_state[_PAGE] = path.stem
     if just_arrived():
+        st.session_state.pop(_KEPT_KEYS, None)
         st.session_state[_RESTATE_UNTIL] = time.monotonic() + _LOADING_SECONDS
     st.set_page_config(page_title=f"{path.stem.title()} · noisy-pso")
     st.logo(_HERE / "icon.svg", size="large")
@@ -73,6 +78,18 @@ def opened(label: str, key: str) -> DeltaGenerator | None:
 def current_page() -> str:
     """The name of the page that is running."""
     return str(st.session_state[_PAGE])
+
+
+def keep_while_hidden(key: str) -> None:
+    """Let a control's value last while the control is off the screen."""
+    st.session_state.setdefault(_KEPT_KEYS, set()).add(key)
+
+
+def _keep_hidden_values() -> None:
+    """Streamlit would bring back the value that such a control had before it first appeared."""
+    for key in st.session_state.get(_KEPT_KEYS, ()):
+        with suppress(KeyError, StreamlitAPIException):  # which one on the screen raises
+            st.session_state[key] = st.session_state[key]
 
 
 def just_arrived() -> bool:

@@ -120,4 +120,10 @@ def test_closed_expanders_keep_their_values_and_fill_when_opened(visit, settle):
     page.get_by_text("Share this run").click()
     expect(page.get_by_test_id("stCode")).to_contain_text("wavelength_nm=500.5")
     more.click()
-    expect(wavelength).to_have_value("500.5")
+    wavelength.press("ArrowRight")
+    expect(page).to_have_url(re.compile("wavelength_nm=501"))
+    for name in ("Reference", "Scattering"):
+        page.get_by_role("link", name=name, exact=True).first.click()
+        expect(page).to_have_title(re.compile(name))
+        settle(page)
+    assert "wavelength_nm=501" in page.url
