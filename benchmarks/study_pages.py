@@ -4,6 +4,7 @@ python -m benchmarks.study_pages
 
 "Server" is the time until a bare client has the whole page, results included. "Browser" is the time
 from a click in the navigation bar to the page's first result in Chromium, on another fresh server.
+Where that is a finding in words, the time to its chart follows: Plotly's code loads with the first.
 """
 
 import asyncio
@@ -16,11 +17,13 @@ PLAYER = '[data-testid="swarm-player"][data-step]'
 RESULTS = {
     "Playground": PLAYER,
     "Lessons": "h2",
-    "Stagnation": ".js-plotly-plot .main-svg",
-    "Compare": ".js-plotly-plot .main-svg",
+    "Stagnation": "h3",
+    "Compare": "h3",
     "Papers": "h3",
     "Scattering": PLAYER,
+    "Reference": "h1",
 }
+CHART, CHARTED = ".js-plotly-plot .main-svg", ("Stagnation", "Compare")
 HEAD_START = 30
 
 
@@ -42,8 +45,10 @@ def in_a_browser(url: str) -> None:
             start = time.perf_counter()
             page.get_by_role("link", name=name, exact=True).first.click()
             page.wait_for_function("name => document.title.startsWith(name)", arg=name)
-            page.locator(f'[data-stale="false"] {result}').first.wait_for(timeout=120_000)
-            print(f"  browser, {name}: {time.perf_counter() - start:.2f} s")
+            for awaited in (result, CHART) if name in CHARTED else (result,):
+                page.locator(f'[data-stale="false"] {awaited}').first.wait_for(timeout=120_000)
+                what = "first chart" if awaited == CHART else "first result"
+                print(f"  browser, {name}, {what}: {time.perf_counter() - start:.2f} s")
 
 
 def main() -> None:

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from pso_app import limits, links
 from pso_app.address import Address
@@ -46,9 +45,18 @@ with (buttons := title_row("What noise does to a swarm")):
     link_place = st.container(width="content")
 
 
-def play(notices: DeltaGenerator) -> Callable[[Wishes], Film] | None:
-    """Draw the player, or among the notices why there is none."""
+@st.fragment
+@in_turn()
+def stage() -> Callable[[Wishes], Film] | None:
+    """All that depends on σ, so that a move of it reruns nothing else. Returns what it plays."""
+    if sigma_place:
+        with sigma_place:
+            control(state, "sigma")
     settings, pins = state.value, Pins(address, state.value)
+    notices = st.container()  # Always there, so that the player keeps its place on the page.
+    address.publish(notices)
+    with link_place:
+        address.copy_button()
     with notices:
         try:
             second = rival.rival_of(settings, versus)
@@ -76,20 +84,6 @@ def play(notices: DeltaGenerator) -> Callable[[Wishes], Film] | None:
         dials=actions.dials(settings, st.session_state[shown_key]),
         change=partial(actions.take_values, state, axis_keys),
     )
-    return film
-
-
-@st.fragment
-@in_turn()
-def stage() -> Callable[[Wishes], Film] | None:
-    """All that depends on σ, so that a move of it reruns nothing else. The picture goes first."""
-    film = play(notices := st.container())
-    address.publish(notices)
-    with link_place:
-        address.copy_button()
-    if sigma_place:
-        with sigma_place:
-            control(state, "sigma")
     return film
 
 

@@ -9,6 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 from streamlit.errors import StreamlitAPIException
 
 from pso_app.pool import shared_pool
+from pso_app.server.bundles import bundle_reruns
 from pso_app.server.invitation import offer_invitation
 from pso_app.server.turns import in_turn
 
@@ -33,6 +34,7 @@ _PAGES = {
 
 def navigate(folder: Path) -> None:
     """Draw the navigation bar, and run the page in `folder` that the address names."""
+    bundle_reruns()
     with in_turn():
         _navigation_bar(folder).run()
         _keep_hidden_values()

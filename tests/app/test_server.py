@@ -1,15 +1,19 @@
 """Taking turns, and the room's invitation."""
 
+import asyncio
 import os
 import threading
 import time
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
+from streamlit.runtime.forward_msg_queue import ForwardMsgQueue
 from streamlit.testing.v1 import AppTest
 
 from pso_app.process import Process
-from pso_app.server import relief, turns
+from pso_app.server import bundles, relief, turns
 from pso_app.server.invitation import ROOM_ADDRESS
 from pso_app.server.turns import LINE, Line
 
@@ -107,3 +111,21 @@ def test_only_a_server_for_a_room_invites(monkeypatch):
     next(button for button in app.run().button if button.label == "Invite").click().run()
     assert app.code[0].value == "http://room.test:8501"
     assert app.image[-1].proto.imgs[0].alt.endswith("http://room.test:8501/?sigma=2")
+
+
+@pytest.mark.parametrize("is_short", [True, False])
+def test_a_rerun_is_held_until_it_ends_or_has_taken_too_long(is_short, monkeypatch):
+    monkeypatch.setattr(bundles, "HOLD_SECONDS", 60 if is_short else 0)
+    session, messages = Mock(_browser_queue=ForwardMsgQueue()), [ForwardMsg(new_session={})]
+
+    async def rerun():
+        bundles._hold(session, messages[0])
+        assert not bundles._unless_held(session) and not session._message_enqueued_callback.called
+        if is_short:
+            messages.append(ForwardMsg(script_finished=ForwardMsg.FINISHED_SUCCESSFULLY))
+            bundles._hold(session, messages[1])
+        await asyncio.sleep(0.01)
+
+    asyncio.run(rerun())
+    session._message_enqueued_callback.assert_called_once()
+    assert bundles._unless_held(session) == messages
