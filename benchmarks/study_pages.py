@@ -10,13 +10,15 @@ Where that is a finding in words, the time to its chart follows: Plotly's code l
 import asyncio
 import time
 
+from playwright.sync_api import Page
+
 from benchmarks.dashboard import NOISY_PSO, RELEASE, ROOT, checkout, chromium, serving, settle
 from benchmarks.visitor import visiting
 
 PLAYER = '[data-testid="swarm-player"][data-step]'
 RESULTS = {
     "Playground": PLAYER,
-    "Lessons": "h2",
+    "Lessons": '[data-testid="stRadio"]',
     "Stagnation": "h3",
     "Compare": "h3",
     "Papers": "h3",
@@ -36,6 +38,15 @@ async def as_a_client(url: str) -> None:
                 print(f"  server, {name}: not whole after 30 s")
 
 
+def await_result(page: Page, selector: str) -> None:
+    """Playwright's own waiting looks only every half second, after the first few tries."""
+    deadline = time.monotonic() + 120
+    while not page.locator(f'[data-stale="false"] {selector}').count():
+        if time.monotonic() > deadline:
+            raise TimeoutError(f"{selector} did not appear on {page.url}")
+        page.wait_for_timeout(40)
+
+
 def in_a_browser(url: str) -> None:
     with chromium() as browser:
         page = browser.new_page(viewport={"width": 1366, "height": 768})
@@ -46,7 +57,7 @@ def in_a_browser(url: str) -> None:
             page.get_by_role("link", name=name, exact=True).first.click()
             page.wait_for_function("name => document.title.startsWith(name)", arg=name)
             for awaited in (result, CHART) if name in CHARTED else (result,):
-                page.locator(f'[data-stale="false"] {awaited}').first.wait_for(timeout=120_000)
+                await_result(page, awaited)
                 what = "first chart" if awaited == CHART else "first result"
                 print(f"  browser, {name}, {what}: {time.perf_counter() - start:.2f} s")
 
