@@ -17,7 +17,7 @@ from pso_core.motion.variants import VARIANTS, Moment, Steering
 from pso_core.problems import Problem, problem_of
 from pso_core.registry import bound
 from pso_core.sampling.candidates import SKIP, Candidates
-from pso_core.sampling.decisions import choose_leaders, update_personal_bests
+from pso_core.sampling.decisions import make_decisions
 from pso_core.sampling.samplers import SAMPLERS, in_turn
 from pso_core.sampling.simulator import Simulator
 from pso_core.settings import Settings
@@ -146,8 +146,7 @@ class Swarm:
         known = self.candidates
         if self._veto:
             self._vetoed[:] = self._veto(known, self._now)
-        self._update_personal_bests()
-        self._choose_leaders()
+        self._make_decisions()
         self.sampler.end_step(known, self.running, self.best)
         if self._may_stop:
             step = known.points[:, : known.n], known.mean[:, : known.n], self.believed_value
@@ -188,13 +187,10 @@ class Swarm:
         known, oracle = self.candidates, self.settings.oracle
         neighbours = TOPOLOGIES[self.settings.topology].neighbours(known.n)
         self._vetoed = np.zeros(self.leaders.shape, dtype=bool)
-        self._update_personal_bests = Ready(
-            update_personal_bests, known.points, known.count, known.mean, known.m2, known.true,
-            oracle == "personal", self.running, self._vetoed, self.outcomes,
-        )  # fmt: skip
-        self._choose_leaders = Ready(
-            choose_leaders, known.count, known.mean, known.true,
-            oracle == "global", neighbours, self.leaders, self.best, self.outcomes,
+        self._make_decisions = Ready(
+            make_decisions, known.points, known.count, known.mean, known.m2, known.true,
+            (oracle == "personal", oracle == "global"), neighbours, self.running, self._vetoed,
+            self.leaders, self.best, self.outcomes,
         )  # fmt: skip
 
     def _repeat(self, last_step: int, before_deciding: Watcher, after_deciding: Watcher) -> None:
@@ -204,8 +200,7 @@ class Swarm:
         plan = in_turn(*self.leaders.shape, self._allowance)
         move = self._draw, self._fly, self.candidates.begin_step
         sample = self._simulator.routine(plan, self.evaluations)
-        decide = self._update_personal_bests, self._choose_leaders
-        calls: list[Watcher] = [*move, *sample, before_deciding, *decide]
+        calls: list[Watcher] = [*move, *sample, before_deciding, self._make_decisions]
         while self.steps < last_step:
             for call in calls:
                 call()

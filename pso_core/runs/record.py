@@ -66,14 +66,14 @@ def record(settings: Settings, problem: Problem | None = None) -> History:
     )  # fmt: skip
     steerings: dict[int, tuple[Steering, Floats]] = {}
     windows: dict[int, Outline | None] = {}
-    steering = window = None
+    steering, window, has_probes = None, None, known.true.shape[1] > 2 * n
 
     def note() -> None:
         nonlocal steering, window
         results.snap()
         if swarm.steering is not steering:
             steerings[swarm.steps - 1] = (steering := swarm.steering), swarm.inertia
-        if (outline := swarm.sampler.outline(0)) is not window:
+        if has_probes and (outline := swarm.sampler.outline(0)) is not window:
             window = windows[swarm.steps - 1] = outline
 
     swarm.take_steps(evidence.snap, note)

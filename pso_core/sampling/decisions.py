@@ -97,3 +97,14 @@ def choose_leaders(
                 outcomes[run, DECEIVED, np.uint64(i)] = is_deceived
             if lowest < lowest_of_all:
                 best[run], lowest_of_all = n + leader, lowest
+
+
+@compiled
+def make_decisions(
+    points: Floats, count: Ints, mean: Floats, m2: Floats, true: Floats,
+    oracles: tuple[bool, bool], neighbours: Ints, running: Bools, vetoed: Bools,
+    leaders: Ints, best: Ints, outcomes: Bools,
+) -> None:  # fmt: skip
+    """Both, in one call. `oracles` says for each whether it may use the truth."""
+    update_personal_bests(points, count, mean, m2, true, oracles[0], running, vetoed, outcomes)
+    choose_leaders(count, mean, true, oracles[1], neighbours, leaders, best, outcomes)

@@ -50,18 +50,14 @@ class Simulator:
 
     def routine(self, plan: Ints, evaluations: Ints) -> list[Callable[[], object]]:
         """The calls that make one more step like the last, whose only round was `plan`."""
-        known, (rows, first, end), width = self._known, self._moving[0], plan.shape[1]
-        values, (draws, samples) = np.empty(len(plan) * known.n), np.empty((2, *plan.shape))
+        true, rows, width = self._known.true, self._moving[0][0], plan.shape[1]
+        samples, spread, stream = np.empty(plan.shape), self._spread, self._stream
 
-        def evaluate() -> None:
-            values[:], draws[:] = self._function(rows()).ravel(), self._stream.take(width)
+        def measure() -> None:
+            values, first_draw = self._function(rows()), stream.reserve(width)
+            _note_and_perturb(values, plan, true, spread, stream.block, first_draw, samples)
 
-        return [
-            evaluate,
-            Ready(_note, values, known.true, first, end),
-            Ready(_perturb, plan, self._centre, self._spread, draws, 0, samples),
-            known.absorber(plan, samples, evaluations),
-        ]
+        return [measure, self._known.absorber(plan, samples, evaluations)]
 
 
 @compiled
@@ -93,3 +89,12 @@ def _perturb(
             slot, draw = np.uint64(max(plan[run, k], 0)), np.uint64(first_draw + k)
             samples[run, k] = centre[run, slot] + spread[run, slot] * draws[run, draw]
     return first_draw + int(plan.shape[1])
+
+
+@compiled
+def _note_and_perturb(
+    values: Floats, plan: Ints, true: Floats, spread: Floats, draws: Floats, first_draw: int,
+    samples: Floats,
+) -> None:  # fmt: skip
+    _note(values, true, 0, true.shape[1] // 2)
+    _perturb(plan, true, spread, draws, first_draw, samples)

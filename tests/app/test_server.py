@@ -4,6 +4,7 @@ import asyncio
 import os
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -126,6 +127,7 @@ def test_a_rerun_is_held_until_it_ends_or_has_taken_too_long(is_short, monkeypat
             bundles._hold(session, messages[1])
         await asyncio.sleep(0.01)
 
-    asyncio.run(rerun())
+    with ThreadPoolExecutor() as thread:  # Playwright may have a loop running in this one.
+        thread.submit(asyncio.run, rerun()).result()
     session._message_enqueued_callback.assert_called_once()
     assert bundles._unless_held(session) == messages

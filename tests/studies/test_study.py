@@ -103,7 +103,7 @@ def test_working_memory_does_not_grow_with_the_runs(monkeypatch):
     peaks = []
     for runs in (40, 400):
         tracemalloc.start()
-        study(SMALL, runs, points=2)
+        study(SMALL.replace(budget=None, iterations=100), runs, points=2)
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.5 * peaks[0]
