@@ -113,19 +113,21 @@ def _stall_in_words(history: History, rows: range) -> tuple[str, str, str]:
 def _gains(history: History, rows: range) -> Iterator[tuple[int, str]]:
     """Hindsight calls a long flat stretch improving if a gain follows it. So say when."""
     spent, heights = history.evaluations, history.regret[rows].clip(-1e300, 1e300)
-    if history.problem.minimum is None:
-        heights = heights - heights.min()
+    floor = heights.min() if history.problem.minimum is None else 0
+    heights = heights - floor
     gains, record = [rows[0]], heights[0]
     for row, height in zip(rows, heights.tolist(), strict=True):
         if height < record / SLIGHT_GAIN:
             gains.append(row)
             record = height
-    said = None
+    said, next_heights = None, history.regret[rows.stop : rows.stop + 1]
+    # The gain that ends a pause may be the last, and so the first step of the next verdict.
+    ends_in_a_gain = (next_heights - floor < record / SLIGHT_GAIN).any()
     for row, following in pairwise([*gains, rows.stop]):
         detail = ""
         if spent[following - 1] - spent[row] > _PLATEAU * spent[-1]:
             detail = f"after a pause: next gain at step {following + 1}"
-            if following == rows.stop:
+            if following == rows.stop and not ends_in_a_gain:
                 detail = f"until step {row + 1}; too late to call it a stall"
         if detail != said:
             yield row, (said := detail)

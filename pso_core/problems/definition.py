@@ -51,12 +51,8 @@ class Problem:
             )
         # Overflow and NaN are ordinary here: such points lose every comparison.
         with np.errstate(all="ignore"):
-            return self.at(stack)
-
-    def at(self, stack: Floats) -> Floats:
-        """The same for the engine's own arrays, which need no checks."""
-        shape = stack.shape
-        return self.function(np.ascontiguousarray(stack.reshape(-1, shape[-1]))).reshape(shape[:-1])
+            rows = np.ascontiguousarray(stack.reshape(-1, self.dimensions))
+            return self.function(rows).reshape(stack.shape[:-1])
 
     def regret(self, true_values: Floats) -> Floats:
         return height_above(self.minimum, true_values)

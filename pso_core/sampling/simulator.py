@@ -21,10 +21,15 @@ class Simulator:
         self._function, self._is_pass_or_fail = problem.function, problem.pass_or_fail
         self._view = NoisyView(noise, problem)
         self._stream = Stream(seeds, Purpose.NOISE, self._view.fill)
-        moving = [(0, known.n), (2 * known.n, known.true.shape[1])]  # positions, and any probes
-        self._moving = [(Ready(_rows, known.points, *s), *s) for s in moving if s[0] < s[1]]
+        positions, probes = (0, known.n), (2 * known.n, known.true.shape[1])
+        self._moving = [
+            (Ready(_rows, known.points, first, end), first, end)
+            for first, end in (positions, probes)
+            if first < end
+        ]
         self._known = known
         self.has_routine = self._view.is_uniform and len(self._moving) == 1
+        """Only the positions move, and the noise is the same everywhere."""
         self._sigma: float | None = None
         self._samples = np.empty((0, 0))
 
@@ -32,7 +37,7 @@ class Simulator:
         """Evaluate the points that have moved, and draw the step's noise."""
         known = self._known
         for rows, first, end in self._moving:
-            _note(self._function(rows()), known.true, first, end)
+            _note(np.asarray(self._function(rows()), float), known.true, first, end)
         if sigma != self._sigma or not self._view.is_uniform:
             noise = self._view.centre_and_spread(sigma, known.true, known.points)
             (self._centre, self._spread), self._sigma = noise, sigma
@@ -54,7 +59,7 @@ class Simulator:
         samples, spread, stream = np.empty(plan.shape), self._spread, self._stream
 
         def measure() -> None:
-            values, first_draw = self._function(rows()), stream.reserve(width)
+            values, first_draw = np.asarray(self._function(rows()), float), stream.reserve(width)
             _note_and_perturb(values, plan, true, spread, stream.block, first_draw, samples)
 
         return [measure, self._known.absorber(plan, samples, evaluations)]

@@ -1,5 +1,7 @@
 """What the Playground says, held against the runs that it says it of."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -135,3 +137,11 @@ def test_compare_is_handed_the_swarms_on_show():
 def test_an_exports_caption_names_the_changes_in_mid_run():
     settings = Settings(noise="multiplicative", iterations=9, changes="4:sigma=0.5,resampling=ocba")
     assert "after step 4: σ = 50%, OCBA" in exported(film_of(settings))
+
+
+def test_a_pause_that_ends_in_the_last_gain_is_not_called_too_late_to_judge():
+    history = record(OPENING.replace(budget=3000))
+    heights = np.concatenate([np.geomspace(9, 1, 10), np.ones(35), np.full(55, 1e-3)])
+    said = captions(replace(history, true_value=heights))
+    assert [each.detail for each in said[1:-1]] == ["after a pause: next gain at step 46"]
+    assert said[-1].row == 45

@@ -2,13 +2,14 @@
 
 import pickle
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pso_core import Settings, Swarm
+from pso_core import Settings, Swarm, problem
 from pso_core.runs.record import record
 from pso_core.runs.trace import trace
 from pso_core.settings.catalogue import SETTINGS
@@ -185,3 +186,16 @@ def test_a_whole_run_is_its_steps_taken_one_by_one(values):
     assert np.array_equal(whole.evaluations, stepped.evaluations)
     for name in ("points", "count", "mean", "m2", "true", "drawn"):
         assert np.array_equal(getattr(whole.candidates, name), getattr(stepped.candidates, name))
+
+
+@pytest.mark.parametrize("kind", [np.float16, np.longdouble, ">f8", object, int])
+def test_a_problem_may_return_any_kind_of_number(kind):
+    def whole(points):
+        return np.round(np.abs(points).sum(axis=1))
+
+    chosen, sphere = Settings(sigma=1, iterations=8), problem("sphere")
+    usual, other = (
+        Swarm(chosen, 2, replace(sphere, function=function)).run().best_position
+        for function in (whole, lambda points: whole(points).astype(kind))
+    )
+    assert np.array_equal(usual, other)
