@@ -35,6 +35,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             encoding = None if stream.isatty() else "utf-8"
             stream.reconfigure(encoding=encoding, errors="backslashreplace")
     warnings.formatwarning = lambda message, *_, **__: f"noisy-pso: {message}\n"
+    # Dask would log a traceback for a lost scheduler, which we report in one line.
+    os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
     try:
         options = build_parser().parse_args(arguments)
         options.handler(options)
