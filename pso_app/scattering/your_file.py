@@ -69,8 +69,9 @@ class YourFile:
         saved, digest = reading.saved, reading.identity[0]
         assert saved is not None
         if st.session_state.get(_ADOPTED) != digest:
-            st.session_state.update({_ADOPTED: digest, _FIT_NOW: True})
             self._assumptions.adopt(asdict(saved.model), saved.data.optics)
+            # Marked last: a newer rerun can stop this one at any write to the state.
+            st.session_state.update({_FIT_NOW: True, _ADOPTED: digest})
         st.caption(
             f"A saved fit, of index {saved.index:.4f} and radius {saved.radius_nm:.5g} nm. Its "
             "data and settings are loaded, and fitted again."

@@ -6,11 +6,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import streamlit as st
 from scipy.interpolate import RegularGridInterpolator
 from streamlit.testing.v1 import AppTest
 
 from pso_app.cli import main
 from pso_app.scattering import demo
+from pso_app.scattering.assumptions import Assumptions
 from pso_app.scattering.demo import film_of
 from pso_app.scattering.landscape import axes, cropped, landscape, roll_downhill
 from pso_app.scattering.search_view import landmarks
@@ -113,6 +115,25 @@ def test_the_offered_command_makes_the_same_fit(capsys):
     assert main([*words[1:], "--json"]) == 0
     expected = fit_file(question, lambda share: None).result.to_json()
     assert json.loads(capsys.readouterr().out) == json.loads(expected)
+
+
+def test_a_saved_fit_opens_whole_though_a_newer_rerun_cuts_its_loading_short(monkeypatch):
+    optics = Optics(632.8, 1.331)
+    data = read_measurement(EXAMPLE, optics)
+    model = Model(radius_nm=(800, 1200), leave_out=(float(data.angles_deg[2]),))
+    saved = fit_file(Question(("", optics, Layout()), model, data), lambda share: None).json
+    page, adopt = opened(view="file", source="paste"), Assumptions.adopt
+
+    def cut_short(self, changes, optics=None):
+        monkeypatch.setattr(Assumptions, "adopt", adopt)
+        adopt(self, {"radius_nm": changes["radius_nm"]}, optics)
+        st.rerun()
+
+    monkeypatch.setattr(Assumptions, "adopt", cut_short)
+    page.text_area[0].set_value(saved).run()
+    assert not page.exception
+    assert Assumptions.adopt is adopt
+    assert "Take back 1 point" in [button.label for button in page.button]
 
 
 def test_a_files_map_is_lowest_at_the_fit_and_holds_its_intervals():
