@@ -35,7 +35,7 @@ async def cpu_a_move(dashboard: Dashboard, method: str, seed: int) -> float:
             await asyncio.to_thread(dashboard.wait_until_quiet)
         stops = visitor.stops("Noise σ")[1::2]
         before = dashboard.cpu_seconds()
-        waits = [await visitor.slide("Noise σ", stop) for stop in stops if stop != "5"]
+        waits = [await visitor.slide("Noise σ", stop) for stop in stops]
         return (dashboard.cpu_seconds() - before) / len(waits)
 
 

@@ -138,8 +138,8 @@ class Swarm:
     def sample(self) -> None:
         """Spend the step's samples in rounds. `Optimizer` takes the same rounds to its user."""
         self._simulator.prepare(self._now.sigma, self._allowance)
-        while self._planned < self._allowance and (plan := self.next_round()) is not None:
-            self.candidates.absorb(plan, self._simulator.sample(plan), self.evaluations)
+        while (plan := self.next_round()) is not None:
+            self.absorb(plan, self._simulator.sample(plan))
 
     def decide(self) -> None:
         """Keep each position that seems better than its particle's best; choose the leaders."""

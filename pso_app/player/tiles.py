@@ -48,11 +48,11 @@ def _sampled(plane: Plane, view: View, count: int) -> dict[str, object]:
     return _smooth(plane, view, plane.history.problem(plane.grid(view, count)))
 
 
-def _ground(plane: Plane, view: View, count: int) -> object:
+def _tile_key(plane: Plane, view: View, count: int) -> object:
     return repr(plane.id), plane.anchor.tobytes(), view, count
 
 
-_remembered = cached(LRUCache(200), _ground, threading.Lock())(_sampled)
+_remembered = cached(LRUCache(200), _tile_key, threading.Lock())(_sampled)
 
 
 def _smooth(plane: Plane, view: View, values: Floats) -> dict[str, object]:

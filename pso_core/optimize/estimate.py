@@ -1,7 +1,7 @@
 """What fresh samples say about the answer's value."""
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import stdtrit
 
 from pso_core.arrays import Floats
 
@@ -24,16 +24,12 @@ def interval_95(fresh: Floats, every_value: Floats) -> tuple[float, float]:
     if len(outcomes) == 1 and outcomes[0] in (0, 1):
         outcomes = np.array([0.0, 1.0])
     if len(outcomes) == 2:
-        shares = _wilson(float(np.mean(fresh == outcomes[1])), len(fresh))
+        from scipy.stats import binomtest  # slow to import, and seldom needed
+
+        hits = int(np.sum(fresh == outcomes[1]))
+        shares = binomtest(hits, len(fresh)).proportion_ci(0.95, method="wilson")
         low, high = np.interp(shares, (0, 1), outcomes)
         return float(low), float(high)
     mean, error = mean_and_error(fresh)
     half = float(stdtrit(len(fresh) - 1, 0.975)) * error
     return mean - half, mean + half
-
-
-def _wilson(share: float, count: int) -> tuple[float, float]:
-    pull = float(ndtri(0.975)) ** 2 / count
-    middle = (share + pull / 2) / (1 + pull)
-    half = (pull * share * (1 - share) + pull**2 / 4) ** 0.5 / (1 + pull)
-    return middle - half if share > 0 else 0, middle + half if share < 1 else 1

@@ -18,7 +18,7 @@ class Simulator:
     def __init__(
         self, noise: str, problem: Problem, seeds: Sequence[int], known: Candidates
     ) -> None:
-        self._function, self._is_pass_or_fail = problem.function, problem.pass_or_fail
+        self._function = problem.function
         self._view = NoisyView(noise, problem)
         self._stream = Stream(seeds, Purpose.NOISE, self._view.fill)
         positions, probes = (0, known.n), (2 * known.n, known.true.shape[1])
@@ -51,7 +51,7 @@ class Simulator:
             self._samples = np.empty(plan.shape)
         noise = self._centre, self._spread, self._stream.block
         self._next_draw = _perturb(plan, *noise, self._next_draw, self._samples)
-        return self._view.observed(self._samples) if self._is_pass_or_fail else self._samples
+        return self._view.observed(self._samples)
 
     def routine(self, plan: Ints, evaluations: Ints) -> list[Callable[[], object]]:
         """The calls that make one more step like the last, whose only round was `plan`."""
