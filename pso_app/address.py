@@ -1,6 +1,7 @@
 """Keep a page's values in the browser's address, and read them from a link."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from pathlib import Path
 from typing import TypeVar
 from urllib.parse import urlencode
@@ -113,7 +114,7 @@ class Address:
     def copy_button(self, key: str = "copy_link", **instead: object) -> None:
         """A "Copy link" button for the page as it stands, or with some values replaced."""
         params = self.params() | {name: links.as_text(value) for name, value in instead.items()}
-        _copy_button(key=key, data=urlencode(params, safe=",:"), width="content")
+        _copy_button(key=key, data="&".join(map(_encoded, params.items())), width="content")
 
     def _value(self, name: str) -> object:
         return st.session_state.get(f"{self._page}.{name}", self._defaults[name])
@@ -125,6 +126,12 @@ class Address:
         if not faults:
             return ""
         return plain(f"Part of this link was replaced by safe values: {'; '.join(faults)}.")
+
+
+@lru_cache(maxsize=512)
+def _encoded(parameter: tuple[str, str]) -> str:
+    """Of a link's fifty parameters, a move changes one."""
+    return urlencode([parameter], safe=",:")
 
 
 def playground_link(label: str, settings: Settings) -> None:

@@ -1,7 +1,7 @@
 """A control for any setting, made from the engine's catalogue."""
 
-from collections.abc import Collection, Iterable, Sequence
-from functools import partial
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import lru_cache, partial
 
 import streamlit as st
 
@@ -106,12 +106,15 @@ def _widget(info: SettingInfo, state: SettingsState, key: str) -> None:
         )
 
 
-def stops(name: str, settings: Settings) -> dict[float | None, str]:
+def stops(name: str, settings: Settings) -> Mapping[float | None, str]:
     """A slider's stops, and how each reads."""
-    rungs = _rungs(SETTINGS[name], settings)
-    if name == "sigma":
-        return {rung: sigma_text(rung or 0.0, settings.noise) for rung in rungs}
-    return {rung: _rung(rung) for rung in rungs}
+    noise = settings.noise if name == "sigma" else None
+    return _labelled(noise, *_rungs(SETTINGS[name], settings))
+
+
+@lru_cache(maxsize=64, typed=True)
+def _labelled(noise: str | None, *rungs: float | None) -> dict[float | None, str]:
+    return {rung: sigma_text(rung or 0.0, noise) if noise else _rung(rung) for rung in rungs}
 
 
 def _rungs(info: SettingInfo, settings: Settings) -> Sequence[float | None]:

@@ -1,8 +1,11 @@
 """The few loops that profiles name: compiling them, and calling them cheaply."""
 
-from collections.abc import Callable
+import hashlib
+import inspect
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
+from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any, ParamSpec, Self, TypeVar, cast
 
@@ -38,7 +41,7 @@ class Ready(partial[Any]):
     Their types are checked once, here. For a lone swarm, that takes longer than the loop does.
     """
 
-    _name: str
+    name: str
 
     def __new__(cls, loop: Any, *arguments: object) -> Self:
         if isinstance(loop, str):  # from a pickle
@@ -49,11 +52,32 @@ class Ready(partial[Any]):
                 _entries[key] = loop.compile(tuple(map(numba.typeof, arguments)))
             loop = _entries[key]
         ready = super().__new__(cls, loop, *arguments)
-        ready._name = name
+        ready.name = name
         return ready
 
     def __reduce__(self) -> tuple[type[Self], tuple[object, ...]]:
-        return type(self), (self._name, *self.args)
+        return type(self), (self.name, *self.args)
+
+
+def repeat(calls: Sequence[Ready], times: int) -> None:
+    """Make these calls in order, so many times over, without coming back to Python."""
+    _chain(*(call.name for call in calls))(times, *(call.args for call in calls))
+
+
+@cache
+def _chain(*names: str) -> Callable[..., None]:
+    """`for _ in range(times): loop0(*arguments0); loop1(*arguments1); …`, compiled."""
+    loops = {f"loop{k}": resolve_name(name) for k, name in enumerate(names)}
+    # Numba's cache watches this file alone, so the function is named after the loops' files.
+    files = [Path(inspect.getfile(inspect.unwrap(loop))).read_bytes() for loop in loops.values()]
+    name = "chain_" + hashlib.sha256(b"".join([*files, repr(names).encode()])).hexdigest()[:16]
+    parameters = ", ".join(f"arguments{k}" for k in range(len(loops)))
+    body = "; ".join(f"loop{k}(*arguments{k})" for k in range(len(loops)))
+    source = f"def {name}(times, {parameters}):\n    for _ in range(times): {body}"
+    scope: dict[str, Any] = {"__name__": __name__, **loops}
+    exec(compile(source, __file__, "exec"), scope)
+    chain: Callable[..., None] = numba.njit(cache=True, nogil=True)(scope[name])
+    return chain
 
 
 def _kind(value: object) -> object:

@@ -6,14 +6,14 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from pso_core.arrays import Floats
+from pso_core.arrays import Floats, Ints
 from pso_core.compiled import Ready, compiled
 
 Fill = Callable[[np.random.Generator, Floats], object]
 
 # A block is about the size of a processor's cache; a lone run needs no more than a few steps.
 BLOCK_VALUES = 2**18
-MOST_REQUESTS_A_BLOCK = 32
+USUAL_REQUESTS_A_BLOCK = 32
 
 
 class Purpose(IntEnum):
@@ -43,7 +43,8 @@ class Stream:
         self._generators = [generator(seed, purpose) for seed in seeds]
         self._fill = fill
         self.block: Floats = np.empty((len(seeds), 0))
-        self._cursor = 0
+        self.cursor: Ints = np.zeros(1, dtype=np.int64)
+        """The first unread column of `block`. A compiled loop that reads on must move it."""
 
     def take(self, count: int) -> Floats:
         """The next `count` numbers of each run, (runs, count). Valid until the next call."""
@@ -52,21 +53,24 @@ class Stream:
 
     def reserve(self, count: int) -> int:
         """The same without a slice: returns the column of `block` at which they begin."""
-        if self._cursor + count > self.block.shape[1]:
-            self._refill(count)
-        self._cursor += count
-        return self._cursor - count
+        if self.cursor.item() + count > self.block.shape[1]:
+            self.draw_ahead(count, USUAL_REQUESTS_A_BLOCK)
+        self.cursor[0] = (first := self.cursor.item()) + count
+        return int(first)
 
-    def _refill(self, count: int) -> None:
+    def draw_ahead(self, count: int, requests: int) -> int:
+        """Have `block` hold so many requests for `count` numbers. Returns how many it does."""
         runs, width = self.block.shape
-        unread = self.block[:, self._cursor :].copy()
-        wanted = count * max(1, min(MOST_REQUESTS_A_BLOCK, BLOCK_VALUES // (runs * count)))
-        if wanted > width:
-            self.block = np.empty((runs, wanted))
-        self.block[:, : unread.shape[1]] = unread
-        for rng, row in zip(self._generators, self.block[:, unread.shape[1] :], strict=True):
-            self._fill(rng, row)
-        self._cursor = 0
+        requests = max(1, min(requests, BLOCK_VALUES // (runs * count)))
+        unread = self.block[:, self.cursor.item() :]
+        if unread.shape[1] < count * requests:
+            if width < count * requests:
+                self.block = np.empty((runs, count * requests))
+            self.block[:, : unread.shape[1]] = unread
+            for rng, row in zip(self._generators, self.block[:, unread.shape[1] :], strict=True):
+                self._fill(rng, row)
+            self.cursor[0] = 0
+        return requests
 
 
 class Uniforms:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from pso_core.arrays import Bools, Floats, Ints
-from pso_core.compiled import Ready
+from pso_core.compiled import Ready, repeat
 from pso_core.errors import InputError
 from pso_core.motion.flight import BOUNDARIES, TOP_SPEED, fly
 from pso_core.motion.inertia import INERTIAS
@@ -126,7 +126,7 @@ class Swarm:
         """Fly every particle, and forget the samples of the place that it has left."""
         if self.steps >= self._next_look:
             self._look_ahead()
-        if self.steps > 1 and self._is_steady:
+        if self.steps > 1 and self.is_steady:
             self._draw()
             self._fly()
         elif self.steps > 0:
@@ -177,7 +177,8 @@ class Swarm:
         variant, inertia = VARIANTS[settings.variant], INERTIAS[settings.inertia]
         self._steer = bound(variant.steer, vars(settings))
         self._weigh = bound(inertia.weight, vars(settings))
-        self._is_steady = variant.steady and inertia.steady
+        self.is_steady = variant.steady and inertia.steady
+        """`steering` and `inertia` stay as the first move leaves them."""
         walls = np.tile(np.array([self.problem.lower, self.problem.upper], dtype=float), n)
         self._limits = settings.v_max or TOP_SPEED, walls, BOUNDARIES[settings.boundary].rule
         self._r = np.empty((runs, 2 * n * d + 1))  # r1 and r2, and one for the inertia
@@ -195,17 +196,22 @@ class Swarm:
 
     def _repeat(self, last_step: int, before_deciding: Watcher, after_deciding: Watcher) -> None:
         """More steps like the last: the same loops, without the questions in between."""
-        if self.steps >= last_step:
-            return
         plan = in_turn(*self.leaders.shape, self._allowance)
         move = self._draw, self._fly, self.candidates.begin_step
-        sample = self._simulator.routine(plan, self.evaluations)
-        calls: list[Watcher] = [*move, *sample, before_deciding, self._make_decisions]
         while self.steps < last_step:
-            for call in calls:
-                call()
-            self.steps += 1
-            after_deciding()
+            sample, steps = self._simulator.routine(plan, self.evaluations, last_step - self.steps)
+            calls: list[Watcher] = [*move, *sample, before_deciding, self._make_decisions]
+            watched = [call for call in (*calls, after_deciding) if call is not _unwatched]
+            loops = [call for call in watched if isinstance(call, Ready)]
+            if loops == watched:
+                repeat(loops, steps)
+                self.steps += steps
+                continue
+            for _ in range(steps):
+                for call in calls:
+                    call()
+                self.steps += 1
+                after_deciding()
 
     def _steer_and_fly(self) -> None:
         done = self._share_done()
@@ -218,7 +224,7 @@ class Swarm:
             *self._limits, self.steering.aim_error, self.pulls,
         )  # fmt: skip
         fly(*flight)
-        if self._is_steady:  # Every later step is given the same arrays.
+        if self.is_steady:  # Every later step is given the same arrays.
             self._fly = Ready(fly, *flight)
 
     def _look_ahead(self) -> None:
@@ -239,7 +245,7 @@ class Swarm:
         self._now, self._pace, self._vetoed[:] = now, now.pace, False
         method = SAMPLERS[now.resampling]
         self._veto = None if now.oracle == "personal" else method.veto
-        self._has_routine = self._is_steady and method.is_even and self._simulator.has_routine
+        self._has_routine = self.is_steady and method.is_even and self._simulator.has_routine
         if new_sampler:
             n, walled = now.swarm_size, now.boundary != "none"
             self.candidates.forget(np.s_[:, 2 * n :])

@@ -53,9 +53,9 @@ def describe_lane(
         "probes": offsets(history.probes),
         "cloud": plane.scale(cloud if cloud.any() else cloud[:0]).astype(np.float32),
         "windows": _windows(plane, origin),
-        "samples": counts[:, :n],
-        "best_samples": np.where(history.accepted, counts[:, :n], counts[:, n:]),
-        "leaders": _narrow(history.leaders),
+        "samples": _unless_alike(counts[:, :n]),
+        "best_samples": _unless_alike(np.where(history.accepted, counts[:, :n], counts[:, n:])),
+        "leaders": _unless_alike(_narrow(history.leaders)),
         "flags": sum(bit * np.uint8(1 << k) for k, bit in enumerate(bits)),
         "evaluations": history.evaluations.astype(float),
         "heights": history.regret,
@@ -84,6 +84,11 @@ def _narrow(counts: Ints) -> np.ndarray:
     if counts.max() < 256:
         return counts.astype(np.uint8)
     return np.minimum(counts, 65_535).astype(np.uint16)
+
+
+def _unless_alike(by_particle: np.ndarray) -> np.ndarray:
+    """A column for each particle, or one that stands for all."""
+    return by_particle[:, 0] if (by_particle == by_particle[:, :1]).all() else by_particle
 
 
 def _compact(values: Floats) -> np.ndarray:

@@ -111,17 +111,20 @@ def _panels(panels: Iterable[Panel]) -> list[dict[str, object]]:
 
 def _as_bytes(document: Mapping[str, object]) -> bytes:
     """A length, then JSON in which each array is a pointer, then the arrays, 8-byte aligned."""
-    body, offsets = bytearray(), dict[bytes, int]()
+    chunks, offsets, size = list[bytes](), dict[object, int](), 0
 
     def pointer(array: np.ndarray) -> dict[str, object]:
+        nonlocal size
         content = array.tobytes()
-        if content not in offsets:  # Many curves share their x, so each content is sent once.
-            body.extend(bytes(-len(body) % 8))
-            offsets[content] = len(body)
-            body.extend(content)
+        # Many curves share their x, so each is sent once. Comparing the swarm's arrays would not pay.
+        name = content if array.ndim == 1 else len(chunks)
+        if name not in offsets:
+            offsets[name] = size
+            chunks.extend((content, padding := bytes(-len(content) % 8)))
+            size += len(content) + len(padding)
         kind = array.dtype.type.__name__
-        return {"dtype": kind, "offset": offsets[content], "length": array.size}
+        return {"dtype": kind, "offset": offsets[name], "length": array.size}
 
     header = json.dumps(document, default=pointer, separators=(",", ":"), allow_nan=False).encode()
     header += b" " * (-(4 + len(header)) % 8)
-    return struct.pack("<I", len(header)) + header + body
+    return b"".join([struct.pack("<I", len(header)), header, *chunks])

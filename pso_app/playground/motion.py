@@ -37,7 +37,7 @@ def motion_panels(history: History) -> list[Panel]:
     ]
     if history.cloud.any():
         curves.append(Series("Cloud s", steps[1:], history.cloud[1:], PINK))
-    varies = bool((np.ptp(history.c1[1:], axis=1) > 0).any())
+    varies = bool((history.c1[1:] != c1[1:, None]).any())
     whose = "Coefficients of particle 1" if varies else "Coefficients"
 
     chi, edge = settings.constriction, np.linspace(0, 1, 60)

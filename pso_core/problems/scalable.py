@@ -1,10 +1,12 @@
 """Test functions of any dimension, among them the twelve classics of Yao, Liu and Lin."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from pso_core.arrays import Floats
 from pso_core.compiled import compiled
-from pso_core.problems.definition import ANY_DIMENSION, TestFunction
+from pso_core.problems.definition import ANY_DIMENSION, Function, TestFunction
 from pso_core.registry import BARTZ_BEIELSTEIN, CHOI, PARSOPOULOS
 
 YAO = "Yao, Liu and Lin"
@@ -47,6 +49,23 @@ def rastrigin(x: Floats) -> Floats:
 def _rastrigin(x: Floats) -> Floats:
     # 10 − 10 cos 2πx, written so that it does not cancel near the minimum.
     return _sum_of_squares(x) + 20 * _sum_of_squares(np.sin(np.pi * x))
+
+
+@compiled
+def _sphere_into(x: Floats, values: Floats) -> None:
+    for row, value in enumerate(_sum_of_squares(x)):
+        values[row] = value
+
+
+@compiled
+def _rastrigin_into(x: Floats, values: Floats) -> None:
+    for row, value in enumerate(_rastrigin(x)):
+        values[row] = value
+
+
+def compiled_form(function: Function) -> Callable[[Floats, Floats], None] | None:
+    """A loop that writes the function's values into an array, if it has one."""
+    return _sphere_into if function is sphere else _rastrigin_into if function is rastrigin else None
 
 
 def ackley(x: Floats) -> Floats:

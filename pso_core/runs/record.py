@@ -76,17 +76,18 @@ def record(settings: Settings, problem: Problem | None = None) -> History:
         if has_probes and (outline := swarm.sampler.outline(0)) is not window:
             window = windows[swarm.steps - 1] = outline
 
-    swarm.take_steps(evidence.snap, note)
+    swarm.take_steps(evidence.snap, note, last_step=2)
+    swarm.take_steps(evidence.snap, results.snap if swarm.is_steady and not has_probes else note)
     seen, done, steps = evidence.frames(), results.frames(), np.arange(swarm.steps)
     best, points = done["best"], done["points"]
     # The evidence was noted before deciding: a personal best that is new had its position's slot.
     is_new = (best < 2 * n) & done["outcomes"][steps, ACCEPTED, best % n]
     answer = steps, best - n * is_new
-    coefficients = np.full((swarm.steps, n, 2), np.nan)
     ruled, inertias = zip(*steerings.values(), strict=True)
     which = np.searchsorted(list(steerings), steps, "right") - 1
-    if ruled[1:]:
-        coefficients[1:] = np.concatenate([each.c for each in ruled[1:]])[which[1:] - 1]
+    coefficients = np.empty((len(ruled), n, 2))
+    for row, each in zip(coefficients, ruled, strict=True):
+        row[:] = each.c[0]
     return History(
         settings=settings,
         problem=problem,
@@ -100,7 +101,7 @@ def record(settings: Settings, problem: Problem | None = None) -> History:
         probes=np.where(seen["drawn"][:, 2 * n :, None] > 0, points[:, 2 * n :], np.nan),
         pulls=done["pulls"],
         inertia=np.concatenate(inertias)[which],
-        coefficients=coefficients,
+        coefficients=coefficients[which],
         cloud=np.concatenate([each.cloud for each in ruled])[which],
         leaders=done["leaders"],
         samples=seen["drawn"][:, : 2 * n],

@@ -8,6 +8,7 @@ from pso_core.arrays import Floats, Ints
 from pso_core.compiled import Ready, compiled
 from pso_core.problems import Problem
 from pso_core.problems.noise import NoisyView
+from pso_core.problems.scalable import compiled_form
 from pso_core.sampling.candidates import Candidates
 from pso_core.streams import Purpose, Stream
 
@@ -53,16 +54,26 @@ class Simulator:
         self._next_draw = _perturb(plan, *noise, self._next_draw, self._samples)
         return self._view.observed(self._samples)
 
-    def routine(self, plan: Ints, evaluations: Ints) -> list[Callable[[], object]]:
-        """The calls that make one more step like the last, whose only round was `plan`."""
-        true, rows, width = self._known.true, self._moving[0][0], plan.shape[1]
-        samples, spread, stream = np.empty(plan.shape), self._spread, self._stream
+    def routine(
+        self, plan: Ints, evaluations: Ints, steps: int
+    ) -> tuple[list[Callable[[], object]], int]:
+        """The calls that sample one more step like the last, whose only round was `plan`; and
+        for how many of the next `steps` they have noise.
+        """
+        known, stream, rows = self._known, self._stream, self._moving[0][0]
+        values, samples = np.empty(len(plan) * known.n), np.empty(plan.shape)
+        steps = stream.draw_ahead(plan.shape[1], steps)
 
-        def measure() -> None:
-            values, first_draw = np.asarray(self._function(rows()), float), stream.reserve(width)
-            _note_and_perturb(values, plan, true, spread, stream.block, first_draw, samples)
+        def evaluate() -> None:
+            values[:] = np.asarray(self._function(rows()), float).reshape(values.shape)
 
-        return [measure, self._known.absorber(plan, samples, evaluations)]
+        loop = compiled_form(self._function) if len(plan) == 1 else None
+        noise = self._spread, stream.block, stream.cursor
+        return [
+            Ready(loop, known.points[0, : known.n], values) if loop else evaluate,
+            Ready(_note_and_perturb, values, plan, known.true, *noise, samples),
+            known.absorber(plan, samples, evaluations),
+        ], steps
 
 
 @compiled
@@ -98,8 +109,8 @@ def _perturb(
 
 @compiled
 def _note_and_perturb(
-    values: Floats, plan: Ints, true: Floats, spread: Floats, draws: Floats, first_draw: int,
+    values: Floats, plan: Ints, true: Floats, spread: Floats, draws: Floats, cursor: Ints,
     samples: Floats,
 ) -> None:  # fmt: skip
     _note(values, true, 0, true.shape[1] // 2)
-    _perturb(plan, true, spread, draws, first_draw, samples)
+    cursor[0] = _perturb(plan, true, spread, draws, cursor[0], samples)

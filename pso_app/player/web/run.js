@@ -178,11 +178,24 @@ export function decode(bytes) {
   });
   for (const run of film.runs) {
     rebuildBests(run);
+    for (const name of /** @type {const} */ (["samples", "best_samples", "leaders"]))
+      run[name] = forEachParticle(run, run[name]);
     // A rival on the same ground comes without tiles of its own.
     const { box, zoom, following } = film.runs[0];
     if (!run.box) Object.assign(run, { box, zoom, following });
   }
   return film;
+}
+
+/**
+ * What is the same for all particles comes once a step.
+ * @param {Run} run @param {Uint8Array | Uint16Array} sent
+ */
+function forEachParticle({ steps, particles }, sent) {
+  if (sent.length > steps) return sent;
+  const all = new Uint16Array(steps * particles);
+  sent.forEach((value, step) => all.fill(value, step * particles, (step + 1) * particles));
+  return all;
 }
 
 /** @param {Run} run */
