@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import streamlit as st
@@ -113,7 +114,7 @@ def show_player(
     play()
 
 
-@st.cache_resource(show_spinner=False)
+@cache
 def _serve_modules() -> None:
     """Declaring a folder as a component is the public way to have Streamlit serve its files."""
     declare_component("web", path=WEB)

@@ -41,7 +41,7 @@ def pack(
     start = film.start_step and film.history.evaluations[: film.start_step][-1]
     return _as_bytes(
         {
-            "id": digest(*((lane.history.settings, lane.identity) for lane in lanes)),
+            "id": digest(*((lane.history.settings.model_dump_json(), lane.identity) for lane in lanes)),
             "ticks": ticks.astype(float),
             "start": start and int(np.searchsorted(ticks, start)) + 1,
             "runs": [

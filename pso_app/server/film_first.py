@@ -41,7 +41,9 @@ class FilmFirst:
             return bundle, []
         # The browser sends its address with every request, so that must not lag behind.
         ahead = [*starts, film, *(each for each in bundle if each.HasField("page_info_changed"))]
-        return ahead, [each for each in bundle if not any(each is sent for sent in ahead)]
+        rest = (each for each in bundle if not any(each is sent for sent in ahead))
+        # By now, "running" and "no longer running" would cancel.
+        return ahead, [each for each in rest if not each.HasField("session_status_changed")]
 
 
 def _is_film(message: ForwardMsg) -> bool:

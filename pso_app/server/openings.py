@@ -17,6 +17,7 @@ ADDRESSES = (
 )
 """Every page, and then the methods that a teacher tries first."""
 _PATIENCE_SECONDS, _POLL_SECONDS = 120, 0.1
+_OBJECTS_A_COLLECTION = 10_000
 _PROTOCOL = Subprotocol("streamlit")
 
 
@@ -35,6 +36,7 @@ def prepare(url: str) -> None:
         return
     gc.collect()
     gc.freeze()  # Collections would otherwise stop every visitor to look through the libraries.
+    gc.set_threshold(_OBJECTS_A_COLLECTION)
     print("Every page is ready.", flush=True)
 
 
