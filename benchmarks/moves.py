@@ -5,7 +5,9 @@ a seed of its own and every move a new σ, so nothing comes from a cache.
 """
 
 import asyncio
-from contextlib import ExitStack
+from collections.abc import Sequence
+from contextlib import AsyncExitStack, ExitStack
+from itertools import product
 from statistics import median
 
 from playwright.sync_api import Browser
@@ -24,19 +26,25 @@ from benchmarks.dashboard import (
 from benchmarks.visitor import visiting
 
 METHODS = ("none", "equal", "ocba", "ue", "pooled")
-ROUNDS = 3
+ROUNDS = 7
 SHARES = (0.3, 0.75, 0.35, 0.8, 0.4, 0.85, 0.45, 0.9, 0.5)
 
 
-async def cpu_a_move(dashboard: Dashboard, method: str, seed: int) -> float:
-    async with visiting(dashboard.url, f"?resampling={method}&seed={seed}") as visitor:
-        await visitor.show()
-        if b'"pending":true' in visitor.film or not seed:
-            await asyncio.to_thread(dashboard.wait_until_quiet)
-        stops = visitor.stops("Noise σ")[1::2]
-        before = dashboard.cpu_seconds()
-        waits = [await visitor.slide("Noise σ", stop) for stop in stops]
-        return (dashboard.cpu_seconds() - before) / len(waits)
+async def cpu_a_move(servers: Sequence[Dashboard], method: str, seed: int) -> list[float]:
+    """One visit to each. They take turns move by move, so none has a warmer processor."""
+    async with AsyncExitStack() as stack:
+        visits = (visiting(server.url, f"?resampling={method}&seed={seed}") for server in servers)
+        visitors = [await stack.enter_async_context(visit) for visit in visits]
+        for server, visitor in zip(servers, visitors, strict=True):
+            await visitor.show()
+            if b'"pending":true' in visitor.film or not seed:
+                await asyncio.to_thread(server.wait_until_quiet)
+        stops = visitors[0].stops("Noise σ")[1::2]
+        before = [server.cpu_seconds() for server in servers]
+        for stop, visitor in product(stops, visitors):
+            await visitor.slide("Noise σ", stop)
+        after = [server.cpu_seconds() for server in servers]
+        return [(end - start) / len(stops) for start, end in zip(before, after, strict=True)]
 
 
 def to_picture(dashboard: Dashboard, browser: Browser, seed: int) -> list[float]:
@@ -61,10 +69,7 @@ def main() -> None:
         roots = ROOT, checkout(RELEASE)
         both = [stack.enter_context(serving(root, command=NOISY_PSO)) for root in roots]
         for method in METHODS:
-            rounds = [
-                [asyncio.run(cpu_a_move(server, method, seed)) for server in both]
-                for seed in range(ROUNDS)
-            ]
+            rounds = [asyncio.run(cpu_a_move(both, method, seed)) for seed in range(ROUNDS)]
             report(f"server CPU a move, {method}", *map(list, zip(*rounds, strict=True)))
         browser, waits = stack.enter_context(chromium()), (list[float](), list[float]())
         for seed in range(100, 100 + ROUNDS):

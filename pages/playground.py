@@ -48,7 +48,7 @@ with (buttons := title_row("What noise does to a swarm")):
 @st.fragment
 @in_turn()
 def stage() -> Callable[[Wishes], Film] | None:
-    """All that depends on σ, so that a move of it reruns nothing else. Returns what it plays."""
+    """All that depends on σ, so that a move or a zoom reruns nothing else. Returns its film."""
     if sigma_place:
         with sigma_place:
             control(state, "sigma")
@@ -83,6 +83,7 @@ def stage() -> Callable[[Wishes], Film] | None:
         actions.actions(state, pins),
         dials=actions.dials(settings, st.session_state[shown_key]),
         change=partial(actions.take_values, state, axis_keys),
+        in_fragment=True,
     )
     return film
 

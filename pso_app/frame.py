@@ -7,6 +7,7 @@ from pathlib import Path
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 from streamlit.errors import StreamlitAPIException
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pso_app.pool import shared_pool
 from pso_app.server.bundles import bundle_reruns
@@ -103,8 +104,11 @@ def must_restate() -> bool:
     """Whether controls must be told their values again.
 
     Streamlit tells a control once. If a rerun comes while the browser is still loading that
-    control, it starts on its default, and reports that as the visitor's choice.
+    control, it starts on its default, and reports that as the visitor's choice. A
+    fragment's rerun waits for the controls, and may cross a move that this would undo.
     """
+    if (context := get_script_run_ctx()) and context.fragment_ids_this_run:
+        return False
     return bool(time.monotonic() < st.session_state.get(_RESTATE_UNTIL, 0))
 
 

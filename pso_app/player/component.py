@@ -71,11 +71,13 @@ def show_player(
     follow: bool = False,
     dials: Sequence[Dial] = (),
     change: Callable[[Mapping[str, str]], None] | None = None,
+    in_fragment: bool = False,
 ) -> None:
     """Play a film. The zoom lasts while `key` and the player's place on the page stay the same.
 
     `change` takes what the viewer chooses in the player: a dial's value, a `seed`, or the axes
-    `across` and `up`. That and an action rerun the page; a zoom reruns only the player.
+    `across` and `up`. That and an action rerun the page; a zoom reruns only the player,
+    or the caller's own fragment if it is `in_fragment`.
     """
     _serve_modules()
     buttons = {
@@ -96,8 +98,6 @@ def show_player(
                 action.pressed(request.step)
         st.rerun()
 
-    @st.fragment
-    @in_turn()
     def play() -> None:
         try:
             wishes = Wishes.model_validate(st.session_state.get(key, {}).get("wishes"))
@@ -111,7 +111,10 @@ def show_player(
             on_request_change=act,
         )
 
-    play()
+    if in_fragment:
+        play()
+    else:
+        st.fragment(in_turn()(play))()
 
 
 @cache

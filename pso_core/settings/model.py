@@ -192,7 +192,7 @@ class Settings(BaseModel):
 
     def replace(self, **values: object) -> Self:
         """A copy with other values. The dimensions follow a function that cannot have the old."""
-        old = self.model_dump()
+        old = dict(vars(self))
         function, formula = (values.get(name, old[name]) for name in ("function", "formula"))
         check_choice("function", function)
         if self.dimensions not in allowed_dimensions(str(function), str(formula)):

@@ -19,10 +19,13 @@ let lastTouched = -Infinity;
 for (const kind of ["pointerup", "keydown", "popstate"])
   addEventListener(kind, (event) => (lastTouched = event.timeStamp), { capture: true });
 
-/** A poll carries every control's value, so it would undo what a rerun is about to change. */
+/**
+ * A poll carries every control's value, so it would undo what a rerun is about to change. And its
+ * answer would take the value from a control that is still loading.
+ */
 function isQuiet() {
-  const running = document.querySelector('[data-test-script-state="running"]');
-  return !running && performance.now() - lastTouched > 700;
+  const busy = '[data-test-script-state="running"], [data-testid="stSkeleton"]';
+  return !document.querySelector(busy) && performance.now() - lastTouched > 700;
 }
 
 /** @param {Player} player */
