@@ -9,7 +9,7 @@ import streamlit as st
 from pso_app import limits, links
 from pso_app.address import Address
 from pso_app.controls import control
-from pso_app.frame import start_page, title_row
+from pso_app.frame import is_partial_rerun, start_page, title_row
 from pso_app.player import Film, show_player
 from pso_app.player.film import Wishes
 from pso_app.player.panels import MANY_SEEDS
@@ -42,7 +42,6 @@ with (buttons := title_row("What noise does to a swarm")):
     wants_race = st.button("Change the rival" if versus else "Race against…", key="race")
     if versus:
         st.button("End the race", on_click=lambda: st.session_state.update({versus_key: ""}))
-    link_place = st.container(width="content")
 
 
 @st.fragment
@@ -55,14 +54,14 @@ def stage() -> Callable[[Wishes], Film] | None:
     settings, pins = state.value, Pins(address, state.value)
     notices = st.container()  # Always there, so that the player keeps its place on the page.
     address.publish(notices)
-    with link_place:
-        address.copy_button()
     with notices:
         try:
             second = rival.rival_of(settings, versus)
             swarms = [settings, second] if second else [settings]
             refused = refuse_race(*swarms) if second else refuse_oversized(settings)
             if refused or not ready(*swarms):
+                if is_partial_rerun():
+                    st.rerun()  # There is no film to bring "Copy link" up to date.
                 return None
             pinned = pins.curves()
             recorded(settings)  # Any fault shows here, and not inside the player.
@@ -83,12 +82,15 @@ def stage() -> Callable[[Wishes], Film] | None:
         actions.actions(state, pins),
         dials=actions.dials(settings, st.session_state[shown_key]),
         change=partial(actions.take_values, state, axis_keys),
+        link=address.query(),
         in_fragment=True,
     )
     return film
 
 
 film = stage()
+with buttons:
+    address.copy_button()
 address.link = None  # It has been read, and the stage may now rerun alone.
 if film and buttons.button("Share", icon=":material/share:", help="Links, downloads and Python"):
     share(address, film(Wishes()))

@@ -111,10 +111,15 @@ class Address:
         if self._kept.get("faults"):
             (notices or self._notice_slot).warning(self._kept["faults"], icon=":material/link_off:")
 
-    def copy_button(self, key: str = "copy_link", **instead: object) -> None:
-        """A "Copy link" button for the page as it stands, or with some values replaced."""
+    def query(self, **instead: object) -> str:
+        """A link's part after the "?", for the page as it stands, or with some values replaced."""
         params = self.params() | {name: links.as_text(value) for name, value in instead.items()}
-        _copy_button(key=key, data="&".join(map(_encoded, params.items())), width="content")
+        return "&".join(map(_encoded, params.items()))
+
+    def copy_button(self, key: str = "copy_link", **instead: object) -> None:
+        """A "Copy link" button. Unless values are replaced, it takes a player's `link` too."""
+        data = {"query": self.query(**instead), "follows": not instead}
+        _copy_button(key=key, data=data, width="content")
 
     def _value(self, name: str) -> object:
         return st.session_state.get(f"{self._page}.{name}", self._defaults[name])

@@ -1,16 +1,27 @@
 // The "Copy link" button. Only the browser knows the address by which it reached the server.
 
-/** @param {{data: string, parentElement: ParentNode}} component */
+/** @type {(query: string) => void} */
+let follow = () => {};
+// A new film brings its own link, which spares the server this button after every move.
+addEventListener("film-link", (event) => follow(/** @type {CustomEvent} */ (event).detail));
+
+/** @param {{data: {query: string, follows: boolean}, parentElement: ParentNode}} component */
 export default function ({ data, parentElement }) {
   const button =
     parentElement.querySelector("button") ??
     parentElement.appendChild(document.createElement("button"));
-  const link = `${location.origin}${location.pathname}?${data}`;
+  const { dataset } = button;
+  /** @param {string} query */
+  const offer = (query) => (dataset.link = `${location.origin}${location.pathname}?${query}`);
+  // A change of theme comes here too, with a query that a player may have replaced since.
+  if (dataset.given !== data.query) offer((dataset.given = data.query));
+  if (data.follows) follow = offer;
+  dataset.testid = "copy-link";
   button.textContent = "Copy link";
   button.title = "A link that spells out every setting, and opens exactly this";
   button.ariaLive = "polite";
-  Object.assign(button.dataset, { testid: "copy-link", link });
   button.onclick = async () => {
+    const link = dataset.link ?? "";
     if (!(await copy(link))) return void window.prompt("Copy this link:", link);
     button.focus();
     button.textContent = "Copied";

@@ -100,6 +100,12 @@ def just_arrived() -> bool:
     return bool(st.session_state[_PREVIOUS_PAGE] != st.session_state[_PAGE])
 
 
+def is_partial_rerun() -> bool:
+    """Whether only a fragment is running."""
+    context = get_script_run_ctx()
+    return bool(context and context.fragment_ids_this_run)
+
+
 def must_restate() -> bool:
     """Whether controls must be told their values again.
 
@@ -107,9 +113,9 @@ def must_restate() -> bool:
     control, it starts on its default, and reports that as the visitor's choice. A
     fragment's rerun waits for the controls, and may cross a move that this would undo.
     """
-    if (context := get_script_run_ctx()) and context.fragment_ids_this_run:
-        return False
-    return bool(time.monotonic() < st.session_state.get(_RESTATE_UNTIL, 0))
+    return not is_partial_rerun() and bool(
+        time.monotonic() < st.session_state.get(_RESTATE_UNTIL, 0)
+    )
 
 
 def stop_restating() -> None:

@@ -71,19 +71,21 @@ def show_player(
     follow: bool = False,
     dials: Sequence[Dial] = (),
     change: Callable[[Mapping[str, str]], None] | None = None,
+    link: str = "",
     in_fragment: bool = False,
 ) -> None:
     """Play a film. The zoom lasts while `key` and the player's place on the page stay the same.
 
     `change` takes what the viewer chooses in the player: a dial's value, a `seed`, or the axes
     `across` and `up`. That and an action rerun the page; a zoom reruns only the player,
-    or the caller's own fragment if it is `in_fragment`.
+    or the caller's own fragment if it is `in_fragment`. The page's "Copy link" takes `link`.
     """
     _serve_modules()
     buttons = {
         "actions": [vars(action) | {"pressed": None} for action in actions],
         "dials": [vars(dial) for dial in dials],
         "changeable": change is not None,
+        "link": link,
     }
 
     def act() -> None:

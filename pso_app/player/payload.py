@@ -41,7 +41,9 @@ def pack(
     start = film.start_step and film.history.evaluations[: film.start_step][-1]
     return _as_bytes(
         {
-            "id": digest(*((lane.history.settings.model_dump_json(), lane.identity) for lane in lanes)),
+            "id": digest(
+                *((lane.history.settings.model_dump_json(), lane.identity) for lane in lanes)
+            ),
             "ticks": ticks.astype(float),
             "start": start and int(np.searchsorted(ticks, start)) + 1,
             "runs": [
@@ -116,7 +118,7 @@ def _as_bytes(document: Mapping[str, object]) -> bytes:
     def pointer(array: np.ndarray) -> dict[str, object]:
         nonlocal size
         content = array.tobytes()
-        # Many curves share their x, so each is sent once. Comparing the swarm's arrays would not pay.
+        # Many curves share their x, so a row of numbers is sent only once.
         name = content if array.ndim == 1 else len(chunks)
         if name not in offsets:
             offsets[name] = size

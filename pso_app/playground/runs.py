@@ -43,7 +43,7 @@ def plain_swarm(settings: Settings) -> Settings:
 
 
 def make_run(settings: Settings, progress: Progress = lambda share: None) -> Run:
-    history = record(settings)
+    history = record(settings, _problem(settings.model_copy(update={"sigma": 0.0, "seed": 0})))
     if history.problem.pass_or_fail or not any(now.sigma for _, now in settings.phases):
         return Run(history, None)
     progress(0.5)
@@ -53,6 +53,9 @@ def make_run(settings: Settings, progress: Progress = lambda share: None) -> Run
     budget = min(settings.max_evaluations, most)
     quiet = settings.model_copy(update={"sigma": 0.0, "budget": budget, "changes": ""})
     return Run(history, _curve(plain_swarm(quiet)))
+
+
+_problem = lru_cache(maxsize=16)(problem_of)
 
 
 @lru_cache(maxsize=256)

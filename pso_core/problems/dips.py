@@ -60,11 +60,12 @@ def _bottom(problem: Problem, point: Floats) -> Floats:
     start, bounds = np.zeros(len(point)), [(-1, 1)] * len(point)
     for _ in range(200):
         # A slope that is lost in the values' rounding is level ground.
-        level = {"ftol": 1e-12, "gtol": np.fmax(1e-12, 1e-8 * abs(problem(point)))}
+        level = float(np.fmax(1e-12, 1e-8 * abs(problem(point))))
         with np.errstate(all="ignore"):
             found = minimize(
-                value_and_slope, start, (point,), jac=True, bounds=bounds, options=level
-            )
+                value_and_slope, start, (point,), jac=True, bounds=bounds,
+                tol=1e-12, options={"gtol": level},
+            )  # fmt: skip
         point = point + reach * found.x
         if not np.abs(found.x).max() > 1e-3:
             break

@@ -65,7 +65,9 @@ def _rastrigin_into(x: Floats, values: Floats) -> None:
 
 def compiled_form(function: Function) -> Callable[[Floats, Floats], None] | None:
     """A loop that writes the function's values into an array, if it has one."""
-    return _sphere_into if function is sphere else _rastrigin_into if function is rastrigin else None
+    return (
+        _sphere_into if function is sphere else _rastrigin_into if function is rastrigin else None
+    )
 
 
 def ackley(x: Floats) -> Floats:

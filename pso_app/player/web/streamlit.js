@@ -60,6 +60,7 @@ export function mount({ data, parentElement, setStateValue, setTriggerValue }) {
     players.set(root, player);
     restAfterSliding(player);
   }
+  if (player.film.link) dispatchEvent(new CustomEvent("film-link", { detail: player.film.link }));
   return () => {
     player.close();
     players.delete(root);
