@@ -13,17 +13,18 @@ YAO = "Yao, Liu and Lin"
 
 
 def sphere(x: Floats) -> Floats:
-    return _sum_of_squares(x)
+    _sum_squares(x, values := np.empty(len(x)))
+    return values
 
 
 @compiled
-def _sum_of_squares(x: Floats) -> Floats:
+def _sum_squares(x: Floats, squares: Floats) -> None:
     """Added in NumPy's order so that saved runs replay: two sums, in blocks of eight."""
-    squares, d = np.empty(len(x)), x.shape[1]
+    d = x.shape[1]
     if d == 2:  # the usual case, where the loops below would cost more than the sums
         for row in range(len(x)):
             squares[row] = x[row, 0] ** 2 + x[row, 1] ** 2
-        return squares
+        return
     in_blocks, at = d - d % 8, np.uint64
     for row in range(len(x)):
         even = odd = 0.0
@@ -34,7 +35,6 @@ def _sum_of_squares(x: Floats) -> Floats:
         for k in range(in_blocks, d - 1, 2):
             even, odd = even + x[row, at(k)] ** 2, odd + x[row, at(k + 1)] ** 2
         squares[row] = (even + x[row, d - 1] ** 2 if d % 2 else even) + odd
-    return squares
 
 
 def rosenbrock(x: Floats) -> Floats:
@@ -42,32 +42,36 @@ def rosenbrock(x: Floats) -> Floats:
 
 
 def rastrigin(x: Floats) -> Floats:
-    return _rastrigin(x)
+    _rastrigin(x, values := np.empty(len(x)))
+    return values
 
 
 @compiled
-def _rastrigin(x: Floats) -> Floats:
+def _rastrigin(x: Floats, values: Floats) -> None:
     # 10 − 10 cos 2πx, written so that it does not cancel near the minimum.
-    return _sum_of_squares(x) + 20 * _sum_of_squares(np.sin(np.pi * x))
+    ripples = np.empty(len(x))
+    _sum_squares(np.sin(np.pi * x), ripples)
+    _sum_squares(x, values)
+    for row in range(len(x)):
+        values[row] += 20 * ripples[row]
 
 
 @compiled
-def _sphere_into(x: Floats, values: Floats) -> None:
-    for row, value in enumerate(_sum_of_squares(x)):
-        values[row] = value
+def _sphere_by_run(points: Floats, values: Floats) -> None:
+    for run in range(len(values)):
+        _sum_squares(points[run, : values.shape[1]], values[run])
 
 
 @compiled
-def _rastrigin_into(x: Floats, values: Floats) -> None:
-    for row, value in enumerate(_rastrigin(x)):
-        values[row] = value
+def _rastrigin_by_run(points: Floats, values: Floats) -> None:
+    for run in range(len(values)):
+        _rastrigin(points[run, : values.shape[1]], values[run])
 
 
 def compiled_form(function: Function) -> Callable[[Floats, Floats], None] | None:
-    """A loop that writes the function's values into an array, if it has one."""
-    return (
-        _sphere_into if function is sphere else _rastrigin_into if function is rastrigin else None
-    )
+    """Its loop, if it has one, from each run's first n points to their values (runs, n)."""
+    forms = (sphere, _sphere_by_run), (rastrigin, _rastrigin_by_run)
+    return next((loop for known, loop in forms if known is function), None)
 
 
 def ackley(x: Floats) -> Floats:

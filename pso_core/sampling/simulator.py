@@ -61,16 +61,16 @@ class Simulator:
         for how many of the next `steps` they have noise.
         """
         known, stream, rows = self._known, self._stream, self._moving[0][0]
-        values, samples = np.empty(len(plan) * known.n), np.empty(plan.shape)
+        values, samples = np.empty((len(plan), known.n)), np.empty(plan.shape)
         steps = stream.draw_ahead(plan.shape[1], steps)
 
         def evaluate() -> None:
             values[:] = np.asarray(self._function(rows()), float).reshape(values.shape)
 
-        loop = compiled_form(self._function) if len(plan) == 1 else None
+        loop = compiled_form(self._function)
         noise = self._spread, stream.block, stream.cursor
         return [
-            Ready(loop, known.points[0, : known.n], values) if loop else evaluate,
+            Ready(loop, known.points, values) if loop else evaluate,
             Ready(_note_and_perturb, values, plan, known.true, *noise, samples),
             known.absorber(plan, samples, evaluations),
         ], steps
