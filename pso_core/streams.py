@@ -12,7 +12,7 @@ from pso_core.compiled import Ready, compiled
 Fill = Callable[[np.random.Generator, Floats], object]
 
 # A block is about the size of a processor's cache; a lone run needs no more than a few steps.
-BLOCK_VALUES = 2**18
+BLOCK_VALUES = 2**17
 USUAL_REQUESTS_A_BLOCK = 32
 
 

@@ -89,9 +89,10 @@ def fly(
     for run in range(runs):
         for d in range(dimensions):
             for i in range(n):
-                spread[0, i, d] = points[run, uint64(n + leaders[run, i]), d]
+                aim = x[run, uint64(size + leaders[run, i] * dimensions + d)]
                 if aim_error is not None:
-                    spread[0, i, d] += aim_error[run, i, d]
+                    aim += aim_error[run, i, d]
+                g[uint64(i * dimensions + d)] = aim
             for i in range(n if run < len(c) else 0):
                 own = min(i, c.shape[1] - 1)
                 spread[1, i, d], spread[2, i, d] = chi * c[run, own, 0], chi * c[run, own, 1]
