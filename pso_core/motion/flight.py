@@ -87,13 +87,11 @@ def fly(
     if pulls is not None:
         terms = pulls.reshape(runs, 3, size)
     for run in range(runs):
-        for d in range(dimensions):
+        _gather_leaders(x[run, size:], leaders[run], g)
+        if aim_error is not None:
+            g += aim_error[run].ravel()
+        for d in range(dimensions if run < len(c) else 0):
             for i in range(n):
-                aim = x[run, uint64(size + leaders[run, i] * dimensions + d)]
-                if aim_error is not None:
-                    aim += aim_error[run, i, d]
-                g[uint64(i * dimensions + d)] = aim
-            for i in range(n if run < len(c) else 0):
                 own = min(i, c.shape[1] - 1)
                 spread[1, i, d], spread[2, i, d] = chi * c[run, own, 0], chi * c[run, own, 1]
 
@@ -116,3 +114,20 @@ def fly(
             low, high = walls[0, k], walls[1, k]
             if not low <= x[run, k] <= high:
                 x[run, k], v[run, k] = meet_wall(x[run, k], v[run, k], low, high, wall_rule)
+
+
+@compiled
+def _gather_leaders(bests: Floats, leaders: Ints, g: Floats) -> None:
+    """Fill `g` with each particle's leader. One that all follow is doubled until it is full."""
+    dimensions, dissent = len(g) // len(leaders), 0
+    for i in range(len(leaders)):
+        dissent += leaders[i] != leaders[0]
+    fetched = len(leaders) if dissent else 1
+    for d in range(dimensions):
+        for i in range(fetched):
+            g[uint64(i * dimensions + d)] = bests[uint64(leaders[i] * dimensions + d)]
+    filled = fetched * dimensions
+    while filled < len(g):
+        for k in range(min(filled, len(g) - filled)):
+            g[uint64(filled + k)] = g[k]
+        filled *= 2

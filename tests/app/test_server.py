@@ -11,10 +11,12 @@ from unittest.mock import Mock
 import pytest
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.runtime.forward_msg_queue import ForwardMsgQueue
+from streamlit.runtime.scriptrunner import ScriptRunnerEvent
 from streamlit.testing.v1 import AppTest
 
 from pso_app.process import Process
 from pso_app.server import bundles, relief, turns
+from pso_app.server.film_first import FilmFirst
 from pso_app.server.invitation import ROOM_ADDRESS
 from pso_app.server.turns import LINE, Line
 
@@ -114,20 +116,74 @@ def test_only_a_server_for_a_room_invites(monkeypatch):
     assert app.image[-1].proto.imgs[0].alt.endswith("http://room.test:8501/?sigma=2")
 
 
-@pytest.mark.parametrize("is_short", [True, False])
-def test_a_rerun_is_held_until_it_ends_or_has_taken_too_long(is_short, monkeypatch):
-    monkeypatch.setattr(bundles, "HOLD_SECONDS", 60 if is_short else 0)
-    session, messages = Mock(_browser_queue=ForwardMsgQueue()), [ForwardMsg(new_session={})]
+def on_an_event_loop(work):
+    with ThreadPoolExecutor() as thread:  # Playwright may have a loop running in this one.
+        thread.submit(asyncio.run, work()).result()
+
+
+@pytest.mark.parametrize("ending", ["finishes", "takes long", "is replaced"])
+def test_a_rerun_is_held_until_it_ends(ending, monkeypatch):
+    monkeypatch.setattr(bundles, "HOLD_SECONDS", 0 if ending == "takes long" else 60)
+    session, element = Mock(_browser_queue=ForwardMsgQueue()), ForwardMsg(delta={})
+    session._call_soon_on_event_loop = lambda call: call()
+    session._handle_scriptrunner_event_on_event_loop = lambda *_, forward_msg=None: (
+        forward_msg and session._browser_queue.enqueue(forward_msg)
+    )
 
     async def rerun():
-        bundles._hold(session, messages[0])
-        assert not bundles._unless_held(session) and not session._message_enqueued_callback.called
-        if is_short:
-            messages.append(ForwardMsg(script_finished=ForwardMsg.FINISHED_SUCCESSFULLY))
-            bundles._hold(session, messages[1])
-        await asyncio.sleep(0.01)
+        bundles._rerun(session)
+        bundles._hold(session, None, ScriptRunnerEvent.ENQUEUE_FORWARD_MSG, forward_msg=element)
+        assert session._browser_queue.is_empty()
+        if ending == "finishes":
+            bundles._hold(session, None, ScriptRunnerEvent.SHUTDOWN)
+        elif ending == "is replaced":
+            bundles._rerun(session)
+        else:
+            await asyncio.sleep(0.01)
 
-    with ThreadPoolExecutor() as thread:  # Playwright may have a loop running in this one.
-        thread.submit(asyncio.run, rerun()).result()
-    session._message_enqueued_callback.assert_called_once()
-    assert bundles._unless_held(session) == messages
+    on_an_event_loop(rerun)
+    session._message_enqueued_callback.assert_called()
+    assert session._browser_queue.flush() == [element]
+
+
+def bundle(run, place=(0, 1), fragments=("stage",), ending="FINISHED_FRAGMENT_RUN_SUCCESSFULLY"):
+    """A whole rerun's messages. It has a player unless `place` is None."""
+    identity = {"run": {"script_run_id": run, "fragment_ids": fragments}}
+    player = {"new_element": {"bidi_component": {"component_name": "swarm_player"}}}
+    return [
+        ForwardMsg(new_session={}, metadata=identity),
+        ForwardMsg(session_status_changed={"script_is_running": True}),
+        ForwardMsg(delta={"add_block": {}}),
+        ForwardMsg(page_info_changed={"query_string": "sigma=2"}),
+        ForwardMsg(delta=player if place else {}, metadata={"delta_path": place}),
+        ForwardMsg(script_finished=ending, metadata=identity),
+        ForwardMsg(session_status_changed={}),
+    ]
+
+
+def test_a_film_goes_ahead_where_the_page_has_its_player():
+    order, page = FilmFirst(), bundle("a", fragments=(), ending="FINISHED_SUCCESSFULLY")
+    assert order.split(page) == (page, [])
+    for run in "bc":
+        start, _, block, address, film, end, _ = move = bundle(run)
+        assert order.split(move) == ([start, film, address], [block, end])
+
+
+@pytest.mark.parametrize(
+    ("before", "now"),
+    [
+        pytest.param([bundle("b", place=None)], bundle("c"), id="the player has gone"),
+        pytest.param([], bundle("c", place=(0, 2)), id="it has moved"),
+        pytest.param([bundle("b")[:3]], bundle("c"), id="another rerun has begun"),
+        pytest.param([bundle("b", ending="FINISHED_EARLY_FOR_RERUN")], bundle("c"), id="cut short"),
+        pytest.param([], bundle("a"), id="the first has not left yet"),
+        pytest.param([], bundle("a") + bundle("c"), id="two at once"),
+        pytest.param([], bundle("c")[2:], id="the start has been sent"),
+        pytest.param([], bundle("c", fragments=()), id="a whole page"),
+    ],
+)
+def test_a_film_keeps_its_turn_wherever_the_page_may_have_no_place_for_it(before, now):
+    order = FilmFirst()
+    for earlier in [bundle("a"), *before]:
+        order.split(earlier)
+    assert order.split(now) == (now, [])

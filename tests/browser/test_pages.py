@@ -84,5 +84,8 @@ def test_a_links_values_outlast_a_rerun_that_comes_before_the_controls(visit, se
     run = page.get_by_test_id("swarm-player")
     expect(run).to_have_attribute("data-particles", "50")
     assert held
+    page.get_by_role("button", name="Follow the swarm").click()  # which asks for a rerun too
+    page.wait_for_timeout(1000)
     page.unroute("**/static/js/Slider*")
+    expect(run).not_to_have_attribute("data-view-size", "1")
     expect(page.get_by_role("slider", name="Noise σ")).to_have_attribute("aria-valuetext", "2")

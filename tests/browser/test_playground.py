@@ -203,3 +203,12 @@ def test_a_move_of_sigma_redraws_the_stage_alone_and_loses_nothing(visit, settle
     expect(page.get_by_role("dialog")).to_have_count(0)
     choose(page.get_by_test_id("stSidebar"), "Resampling", "Equal")
     expect(page).to_have_url(re.compile("sigma=3&.*resampling=equal"))
+
+
+def test_the_link_follows_a_move_whose_run_is_still_to_come(visit):
+    page = visit("/?resampling=pooled&budget=60000&sigma=3")
+    expect(page.get_by_test_id("swarm-player")).to_be_visible()
+    page.get_by_role("slider", name="Noise σ").press("End")
+    page.get_by_role("button", name="Cancel").wait_for()
+    link = page.get_by_test_id("copy-link")
+    assert "sigma=1000&" in link.get_attribute("data-link")

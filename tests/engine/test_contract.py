@@ -1,15 +1,19 @@
 """What every registered method must do, and the faults that other PSO libraries have shipped."""
 
+import os
 import pickle
 import random
+import subprocess
+import sys
 from dataclasses import replace
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from pso_core import Settings, Swarm, problem
+from pso_core import Settings, Swarm, compiled, problem, streams
 from pso_core.runs.record import record
 from pso_core.runs.trace import trace
 from pso_core.settings.catalogue import SETTINGS
@@ -186,6 +190,46 @@ def test_a_whole_run_is_its_steps_taken_one_by_one(values):
     assert np.array_equal(whole.evaluations, stepped.evaluations)
     for name in ("points", "count", "mean", "m2", "true", "drawn"):
         assert np.array_equal(getattr(whole.candidates, name), getattr(stepped.candidates, name))
+
+
+@pytest.mark.parametrize("function", ["sphere", "rastrigin"])
+@pytest.mark.parametrize("block", [7, 100, 10**6])
+def test_compiled_steps_are_those_taken_from_python(function, block, monkeypatch):
+    chosen = Settings(**SMALL | {"function": function, "changes": "60:resampling=equal"})
+    built_in = problem(function, 3)
+    own = replace(built_in, function=lambda points: built_in.function(points))
+    wanted, wanted_batch = record(chosen, own), trace(chosen, 3, own)
+
+    monkeypatch.setattr(streams, "BLOCK_VALUES", block)
+    monkeypatch.setattr("pso_core.swarm.repeat", chains := Mock(wraps=compiled.repeat))
+    history = record(chosen)
+    assert sum(call.args[1] for call in chains.call_args_list) > 0.9 * history.steps
+    for found, expected in ((history, wanted), (trace(chosen, 3), wanted_batch)):
+        for name, array in vars(expected).items():
+            if isinstance(array, np.ndarray):
+                np.testing.assert_array_equal(getattr(found, name), array, name)
+
+
+def test_a_run_that_a_watcher_interrupts_goes_on_as_if_it_had_not():
+    swarm = Swarm(Settings(**SMALL))
+    with pytest.raises(KeyboardInterrupt):
+        swarm.take_steps(after_deciding=Mock(side_effect=[None] * 20 + [KeyboardInterrupt]))
+    whole = Swarm(Settings(**SMALL)).run()
+    assert np.array_equal(swarm.run().candidates.mean, whole.candidates.mean)
+
+
+def test_a_chain_of_loops_is_compiled_anew_when_a_loops_file_changes(tmp_path):
+    program = (
+        "import numpy as np, loop; from pso_core.compiled import Ready, repeat;"
+        "repeat([Ready(loop.add, total := np.zeros(1))], 3); print(total[0])"
+    )
+    source = "from pso_core.compiled import compiled\n@compiled\ndef add(total): total[0] += {}"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    for step in (1, 10):
+        (tmp_path / "loop.py").write_text(source.format(step))
+        command = [sys.executable, "-B", "-c", program]
+        assert float(subprocess.check_output(command, cwd=tmp_path, env=environment)) == 3 * step
+    assert len(list(tmp_path.rglob("*chain*.nbi"))) == 2
 
 
 @pytest.mark.parametrize("kind", [np.float16, np.longdouble, ">f8", object, int])

@@ -19,13 +19,13 @@ let lastTouched = -Infinity;
 for (const kind of ["pointerup", "keydown", "popstate"])
   addEventListener(kind, (event) => (lastTouched = event.timeStamp), { capture: true });
 
-/**
- * A poll carries every control's value, so it would undo what a rerun is about to change. And its
- * answer would take the value from a control that is still loading.
- */
+/** A fragment's rerun would take the value from a control whose code is still on its way. */
+const isLoading = () => document.querySelector('[data-testid="stSkeleton"]') !== null;
+
+/** A poll carries every control's value, so it would undo what a rerun is about to change. */
 function isQuiet() {
-  const busy = '[data-test-script-state="running"], [data-testid="stSkeleton"]';
-  return !document.querySelector(busy) && performance.now() - lastTouched > 700;
+  const running = document.querySelector('[data-test-script-state="running"]');
+  return !running && !isLoading() && performance.now() - lastTouched > 700;
 }
 
 /** @param {Player} player */
@@ -46,7 +46,7 @@ export function mount({ data, parentElement, setStateValue, setTriggerValue }) {
   const root = part(parentElement, "player");
   /** @type {import("./player.js").Server} */
   const server = {
-    wish: (wishes) => setStateValue("wishes", wishes),
+    wish: (wishes) => (isLoading() ? player?.wish({}, 200) : setStateValue("wishes", wishes)),
     act: (action, step) => setTriggerValue("request", { action, step }),
     change: (values) => setTriggerValue("request", { values }),
     poll: () => isQuiet() && setTriggerValue("poll", true),
