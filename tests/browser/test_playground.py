@@ -110,6 +110,7 @@ def test_a_click_on_a_particle_shows_the_numbers_behind_its_decision(visit):
     inspector = page.get_by_test_id("inspector")
     expect(inspector).to_contain_text("Particle 5 at step 3")
     expect(inspector).to_contain_text(re.compile("Momentum.*Personal pull.*Social pull"))
+    expect(inspector).to_contain_text(re.compile(rf"of particle {history.leaders[2, 4] + 1}\b"))
     cells = inspector.locator("tr").nth(1).locator("td").all_inner_texts()[1:]
     shown = [float(cell.replace("−", "-")) for cell in cells]
     np.testing.assert_allclose(shown, [history.means[2, 4], history.true_values[2, 4], 1], 1e-3)
@@ -206,9 +207,10 @@ def test_a_move_of_sigma_redraws_the_stage_alone_and_loses_nothing(visit, settle
 
 
 def test_the_link_follows_a_move_whose_run_is_still_to_come(visit):
-    page = visit("/?resampling=pooled&budget=60000&sigma=3")
-    expect(page.get_by_test_id("swarm-player")).to_be_visible()
+    page = visit("/?resampling=pooled&budget=2000000")
     page.get_by_role("slider", name="Noise σ").press("End")
-    page.get_by_role("button", name="Cancel").wait_for()
-    link = page.get_by_test_id("copy-link")
-    assert "sigma=1000&" in link.get_attribute("data-link")
+    expect(page.get_by_test_id("copy-link")).to_have_attribute(
+        "data-link", re.compile("sigma=1000&")
+    )
+    page.get_by_role("button", name="Cancel").click()
+    expect(page.get_by_role("button", name="Run again")).to_be_visible()
