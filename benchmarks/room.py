@@ -13,6 +13,7 @@ import time
 from collections import defaultdict
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import count
 
 import numpy as np
 import psutil
@@ -62,8 +63,10 @@ async def attend(url: str, kind: str, number: int, end: float, tally: Tally) -> 
 
 
 async def study_at_length(url: str) -> None:
-    async with visiting(url, LONG_STUDY) as visitor:
-        await visitor.show()
+    for seed in count(step=1000):
+        async with visiting(url, f"{LONG_STUDY}&seed={seed}") as visitor:
+            if await visitor.show() < PERIOD:  # It was refused, or has failed.
+                return
 
 
 async def watch_memory(dashboard: Dashboard, end: float) -> list[float]:
@@ -121,14 +124,14 @@ def main() -> None:
     parser.add_argument("--one-core", action="store_true", help="for server and clients together")
     parser.add_argument("--release", action="store_true", help=f"then the same on {RELEASE}")
     options = parser.parse_args()
-    count = options.visitors or (100 if options.hall else 30)
+    visitors = options.visitors or (100 if options.hall else 30)
     roots = {"now": ROOT} | ({RELEASE: checkout(RELEASE)} if options.release else {})
     if options.one_core:
         psutil.Process().cpu_affinity(psutil.Process().cpu_affinity()[:1])
     for name, root in roots.items():
         mixed = options.hall and root == ROOT  # The release has no races.
-        kinds = [HALL[k % len(HALL)] if mixed else "Playground" for k in range(count)]
-        print(f"{name}: {count} visitors")
+        kinds = [HALL[k % len(HALL)] if mixed else "Playground" for k in range(visitors)]
+        print(f"{name}: {visitors} visitors")
         with serving(root, command=NOISY_PSO) as dashboard:
             asyncio.run(fill_room(dashboard, kinds, options.seconds))
 

@@ -207,7 +207,7 @@ def test_a_move_of_sigma_redraws_the_stage_alone_and_loses_nothing(visit, settle
 
 
 def test_the_link_follows_a_move_whose_run_is_still_to_come(visit):
-    page = visit("/?resampling=pooled&budget=2000000")
+    page = visit("/?resampling=pooled&swarm_size=100&dimensions=6&budget=490000")
     page.get_by_role("slider", name="Noise σ").press("End")
     expect(page.get_by_test_id("copy-link")).to_have_attribute(
         "data-link", re.compile("sigma=1000&")
