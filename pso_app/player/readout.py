@@ -129,5 +129,8 @@ def _gains(history: History, rows: range) -> Iterator[tuple[int, str]]:
             detail = f"after a pause: next gain at step {following + 1}"
             if following == rows.stop and not ends_in_a_gain:
                 detail = f"until step {row + 1}; too late to call it a stall"
+                since = heights[row - rows.start :]
+                if since.max() > SLIGHT_GAIN * since[0]:  # That low was luck, and no plateau.
+                    detail = f"unevenly: never clearly lower than at step {row + 1}"
         if detail != said:
             yield row, (said := detail)

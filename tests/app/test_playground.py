@@ -145,3 +145,17 @@ def test_a_pause_that_ends_in_the_last_gain_is_not_called_too_late_to_judge():
     said = captions(replace(history, true_value=heights))
     assert [each.detail for each in said[1:-1]] == ["after a pause: next gain at step 46"]
     assert said[-1].row == 45
+
+
+def test_only_a_late_plateau_is_too_late_to_judge_and_an_early_lucky_low_is_none():
+    kinds = set()
+    for seed in range(100):
+        history = record(OPENING.replace(sigma=0.001, seed=seed))
+        last, heights = captions(history)[-1], history.regret
+        if "too late" in last.detail:
+            assert last.row > 0.6 * history.steps
+            assert heights[last.row :] == pytest.approx(heights[last.row], rel=0.2)
+        elif "unevenly" in last.detail:
+            assert heights[last.row :].min() >= heights[last.row] / 1.2
+        kinds.add(last.detail.split(" ")[0])
+    assert {"until", "unevenly:"} <= kinds
