@@ -26,7 +26,7 @@ from benchmarks.dashboard import (
 from benchmarks.visitor import visiting
 
 METHODS = ("none", "equal", "ocba", "ue", "pooled")
-ROUNDS = 7
+ROUNDS = 9
 SHARES = (0.3, 0.75, 0.35, 0.8, 0.4, 0.85, 0.45, 0.9, 0.5)
 
 
@@ -61,7 +61,7 @@ def to_picture(dashboard: Dashboard, browser: Browser, seed: int) -> list[float]
 
 def report(what: str, ours: list[float], released: list[float]) -> None:
     now, then = median(ours), median(released)
-    print(f"{what}: {1e3 * now:.0f} ms; {RELEASE} {1e3 * then:.0f} ms; ratio {now / then:.2f}")
+    print(f"{what}: {1e3 * now:.1f} ms; {RELEASE} {1e3 * then:.1f} ms; ratio {now / then:.3f}")
 
 
 def main() -> None:

@@ -59,8 +59,9 @@ def deviations(history: History, true: Floats, points: Floats) -> Floats:
 def believed_errors(history: History) -> Floats:
     """Two standard errors of the pooled method's answer; NaN while a particle holds the answer."""
     slots, counts, _ = history.answers.T
+    if not (pooling := slots >= 2 * history.settings.swarm_size).any():
+        return np.full(history.steps, np.nan)
     noise = deviations(history, history.true_value, history.best_position)
-    pooling = slots >= 2 * history.settings.swarm_size
     return np.where(pooling, 2 * noise / np.sqrt(np.maximum(counts, 1)), np.nan)
 
 

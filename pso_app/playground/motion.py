@@ -1,5 +1,7 @@
 """Panels on how the swarm is steered: its coefficients over time, and their stability."""
 
+from functools import cache
+
 import numpy as np
 
 from pso_app.player import Panel, Series
@@ -40,13 +42,9 @@ def motion_panels(history: History) -> list[Panel]:
     varies = bool((history.c1[1:] != c1[1:, None]).any())
     whose = "Coefficients of particle 1" if varies else "Coefficients"
 
-    chi, edge = settings.constriction, np.linspace(0, 1, 60)
-    colour = method_colour(method_of(settings))
+    chi, colour = settings.constriction, method_colour(method_of(settings))
     regions = [
-        Series("Settles", [0, *edge], [0, *spread_boundary(edge)], "muted", "area"),
-        Series(
-            "Settles on average", [0, 1, 1], [*mean_boundary(edge[[0, -1]]), 0], "muted", "dashed"
-        ),
+        *_stable_regions(),
         Series("Now", chi * w, chi * (c1 + c2), colour, "track", "growing"),
     ]
     y_name, x_name = ("c1 + c2", "Inertia w") if chi == 1 else ("χ (c1 + c2)", "χ w")
@@ -54,6 +52,15 @@ def motion_panels(history: History) -> list[Panel]:
         Panel(whose, "Step", curves, tab=MOTION),
         Panel(f"Stability: {y_name}", x_name, regions, tab=MOTION),
     ]
+
+
+@cache
+def _stable_regions() -> tuple[Series, Series]:
+    w, ends = np.linspace(0, 1, 60), np.array([0.0, 1.0])
+    return (
+        Series("Settles", np.append(0, w), np.append(0, spread_boundary(w)), "muted", "area"),
+        Series("Settles on average", [0, 1, 1], [*mean_boundary(ends), 0], "muted", "dashed"),
+    )
 
 
 def schedule_sketch(settings: Settings) -> str:
