@@ -11,6 +11,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from pso_app.pool import shared_pool
 from pso_app.server.bundles import bundle_reruns
+from pso_app.server.hashing import hash_films_quickly
 from pso_app.server.invitation import offer_invitation
 from pso_app.server.turns import in_turn
 
@@ -36,6 +37,7 @@ _PAGES = {
 def navigate(folder: Path) -> None:
     """Draw the navigation bar, and run the page in `folder` that the address names."""
     bundle_reruns()
+    hash_films_quickly()
     with in_turn():
         _navigation_bar(folder).run()
         _keep_hidden_values()

@@ -27,7 +27,7 @@ def as_text(value: object) -> str:
 
 def spelled_out(settings: Settings) -> dict[str, str]:
     """Every setting, so that the link means the same run whatever the defaults become."""
-    return {name: as_text(value) for name, value in settings}
+    return {name: as_text(value) for name, value in vars(settings).items()}
 
 
 def differences(settings: Settings, base: Settings) -> dict[str, str]:

@@ -28,6 +28,8 @@ def describe_lane(
     origin = np.clip(plane.project(history.best_position[-1]), -30, 30)
 
     def offsets(points: Floats) -> np.ndarray:
+        if not points.size:
+            return np.empty(0, np.float32)
         # As complex numbers, the pairs are one long row.
         return _compact((plane.project(points).view(complex) - complex(*origin)).view(float))
 
@@ -92,7 +94,7 @@ def _unless_alike(by_particle: np.ndarray) -> np.ndarray:
 
 
 def _compact(values: Floats) -> np.ndarray:
-    return np.clip(values, -1e30, 1e30).astype(np.float32)
+    return values.clip(-1e30, 1e30).astype(np.float32)
 
 
 def _describe_plane(film: Film, plane: Plane, origin: Floats) -> dict[str, object]:
@@ -128,8 +130,9 @@ def _describe_plane(film: Film, plane: Plane, origin: Floats) -> dict[str, objec
 
 def _misses(plane: Plane) -> np.ndarray:
     """Above two dimensions: how far each of the answer's coordinates is from the slice's anchor."""
-    misses = np.abs(plane.history.best_position - plane.anchor)
-    return _compact(misses if misses.shape[1] > 2 else misses[:0])
+    if plane.history.problem.dimensions <= 2:
+        return np.empty(0, np.float32)
+    return _compact(np.abs(plane.history.best_position - plane.anchor))
 
 
 def _windows(plane: Plane, origin: Floats) -> list[dict[str, object]]:

@@ -60,7 +60,7 @@ def _bottom(problem: Problem, point: Floats) -> Floats:
     start, bounds = np.zeros(len(point)), [(-1, 1)] * len(point)
     for _ in range(200):
         # A slope that is lost in the values' rounding is level ground.
-        level = float(np.fmax(1e-12, 1e-8 * abs(problem(point))))
+        level = float(np.fmax(1e-12, np.fmin(1e-8 * abs(problem(point)), 1e-7)))
         with np.errstate(all="ignore"):
             found = minimize(
                 value_and_slope, start, (point,), jac=True, bounds=bounds,
