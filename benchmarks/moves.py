@@ -8,7 +8,7 @@ import asyncio
 from collections.abc import Sequence
 from contextlib import AsyncExitStack, ExitStack
 from itertools import product
-from statistics import median
+from statistics import mean, median
 
 from playwright.sync_api import Browser
 
@@ -59,8 +59,7 @@ def to_picture(dashboard: Dashboard, browser: Browser, seed: int) -> list[float]
     return waits
 
 
-def report(what: str, ours: list[float], released: list[float]) -> None:
-    now, then = median(ours), median(released)
+def report(what: str, now: float, then: float) -> None:
     print(f"{what}: {1e3 * now:.1f} ms; {RELEASE} {1e3 * then:.1f} ms; ratio {now / then:.3f}")
 
 
@@ -70,12 +69,12 @@ def main() -> None:
         both = [stack.enter_context(serving(root, command=NOISY_PSO)) for root in roots]
         for method in METHODS:
             rounds = [asyncio.run(cpu_a_move(both, method, seed)) for seed in range(ROUNDS)]
-            report(f"server CPU a move, {method}", *map(list, zip(*rounds, strict=True)))
+            report(f"server CPU a move, {method}", *map(mean, zip(*rounds, strict=True)))
         browser, waits = stack.enter_context(chromium()), (list[float](), list[float]())
         for seed in range(100, 100 + ROUNDS):
             for server, its_waits in zip(both, waits, strict=True):
                 its_waits += to_picture(server, browser, seed)
-        report("slider to picture", *waits)
+        report("slider to picture", *map(median, waits))
 
 
 if __name__ == "__main__":

@@ -91,15 +91,12 @@ class Address:
 
         The report goes to the top of the page, unless a fragment has a place for `notices`.
         """
-        short = {
-            name: links.as_text(self._value(name))
-            for name, default in self._defaults.items()
-            if self._value(name) != default
-        }
-        self._kept.update({name: self._value(name) for name in self._defaults})
+        own = {name: self._value(name) for name in self._defaults}
+        short = {name: links.as_text(v) for name, v in own.items() if v != self._defaults[name]}
+        self._kept.update(own)
         if self._state is not None:
-            short |= links.differences(self._state.value, self._state.opening)
-            self._kept["settings"] = self._state.value
+            settings = self._kept["settings"] = self._state.value
+            short |= links.differences(settings, self._state.opening)
         # A link stays as it was opened until something changes, or Back could never pass it.
         if self.link is None and (short != self._kept.get("short") or not st.query_params):
             if short != st.query_params.to_dict():

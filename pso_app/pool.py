@@ -202,6 +202,7 @@ class Pool:
         while not self._closed:
             time.sleep(0.25)
             with self._changed:
+                self._changed.wait_for(lambda: self._closed or self._active())
                 for job in self._active():
                     for watcher, present in list(job.watchers.items()):
                         if not present():

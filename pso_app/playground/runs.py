@@ -1,7 +1,7 @@
 """A watched run with its reference. Slow ones are made in a worker, so this knows no page."""
 
-from dataclasses import dataclass, fields
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -25,10 +25,10 @@ class Run:
     noise_free: tuple[Ints, Floats] | None
     """Evaluations and heights of the plain swarm at σ = 0, if that is another run."""
 
-    @property
+    @cached_property
     def nbytes(self) -> int:
         history = self.history
-        arrays = [getattr(history, field.name) for field in fields(history)]
+        arrays = vars(history).values()
         used = sum(array.nbytes for array in arrays if isinstance(array, np.ndarray))
         # Most arrays are views, which keep the probes' columns alive too.
         hidden = history.probes.nbytes + 32 * history.probes[..., 0].size

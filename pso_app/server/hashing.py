@@ -20,5 +20,6 @@ def hash_films_quickly() -> None:
 
 def _hash(content: bytes | str) -> str:
     """Names of pages and widgets are hashed too, and must stay as they are."""
-    is_large = isinstance(content, bytes) and len(content) > _LARGE_BYTES
-    return xxh3_128_hexdigest(content) if is_large else _usual(content)
+    if isinstance(content, bytes) and len(content) > _LARGE_BYTES:
+        return xxh3_128_hexdigest(content)
+    return _usual(content)

@@ -6,6 +6,8 @@ from pso_core.arrays import Bools, Floats
 from pso_core.problems.definition import Problem
 
 MOST_DIMENSIONS = 10
+_FACTR = 1e-12 / float(np.finfo(float).eps)
+"""A descent ends on a relative gain of 1e-12; L-BFGS-B counts it in rounding errors."""
 
 
 def in_right_dip(problem: Problem, points: Floats) -> Bools | None:
@@ -47,7 +49,7 @@ def _in_sight(problem: Problem, point: Floats) -> bool:
 
 def _bottom(problem: Problem, point: Floats) -> Floats:
     """Follow a curved valley down, a hundredth of the box at a time so as not to jump a ridge."""
-    from scipy.optimize import minimize
+    from scipy.optimize import fmin_l_bfgs_b
 
     reach = (problem.upper - problem.lower) / 100
     nudges = 1e-6 * np.vstack([np.zeros(len(point)), np.eye(len(point)), -np.eye(len(point))])
@@ -62,11 +64,10 @@ def _bottom(problem: Problem, point: Floats) -> Floats:
         # A slope that is lost in the values' rounding is level ground.
         level = float(np.fmax(1e-12, np.fmin(1e-8 * abs(problem(point)), 1e-7)))
         with np.errstate(all="ignore"):
-            found = minimize(
-                value_and_slope, start, (point,), jac=True, bounds=bounds,
-                tol=1e-12, options={"gtol": level},
-            )  # fmt: skip
-        point = point + reach * found.x
-        if not np.abs(found.x).max() > 1e-3:
+            move, _, _ = fmin_l_bfgs_b(
+                value_and_slope, start, args=(point,), bounds=bounds, factr=_FACTR, pgtol=level
+            )
+        point = point + reach * move
+        if not np.abs(move).max() > 1e-3:
             break
     return point

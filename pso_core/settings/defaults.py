@@ -22,7 +22,8 @@ def with_dependent_defaults(given: Mapping[str, object]) -> dict[str, object]:
     for name, registry in CHOICES.items():
         if name in values:
             check_choice(name, values[name])
-            values = dict(registry[str(values[name])].implies) | values
+            if implied := registry[str(values[name])].implies:
+                values = dict(implied) | values
     values = _with_constriction(values)
 
     function = str(values.get("function", "sphere"))
