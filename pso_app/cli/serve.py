@@ -25,6 +25,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 def handle(options: argparse.Namespace) -> None:
     host, port = options.host, _free_port(options.host, options.port)
     from streamlit import net_util
+    from streamlit.web import bootstrap
     from streamlit.web.cli import main as streamlit
 
     from pso_app.server import openings
@@ -37,6 +38,8 @@ def handle(options: argparse.Namespace) -> None:
         flags.append(f"--browser.serverAddress={host}")
     if host not in ("127.0.0.1", "::1", "localhost"):
         os.environ.setdefault(ROOM_ADDRESS, _url(host, port))
+    # It would read its configuration files five times a second, whatever `fileWatcherType` says.
+    bootstrap._install_config_watchers = lambda flag_options: None
     print(f"The dashboard is at {_url(host, port)}", flush=True)
     threading.Thread(target=openings.prepare, args=(own_url,), daemon=True).start()
     streamlit(["run", str(_script()), *flags], prog_name="noisy-pso", standalone_mode=False)

@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -26,13 +27,7 @@ def describe_lane(
     n, is_swarm = settings.swarm_size, settings.algorithm == "pso"
     # Offsets from the final answer keep float32 precise just where the viewer zooms in.
     origin = np.clip(plane.project(history.best_position[-1]), -30, 30)
-
-    def offsets(points: Floats) -> np.ndarray:
-        if not points.size:
-            return np.empty(0, np.float32)
-        # As complex numbers, the pairs are one long row.
-        return _compact((plane.project(points).view(complex) - complex(*origin)).view(float))
-
+    offsets = partial(plane.offsets, origin=origin)
     counts = _narrow(history.counts)
     cloud = history.cloud[:, None] * np.ones(history.problem.dimensions)
     # Personal bests seldom move, so only the moves are sent.

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field
 
 from pso_core.arrays import Floats
+from pso_core.compiled import compiled
 from pso_core.runs.history import History
 
 
@@ -58,15 +60,11 @@ class Plane:
 
     def project(self, points: Floats) -> Floats:
         """Points (…, d) → (…, 2). With lanes, points (steps, n, d) each get their particle's."""
-        count = self.history.settings.swarm_size
-        by_particle = points.ndim == 3 and points.shape[1] == count
-        lane = np.arange(1.0, count + 1) if by_particle else (count + 1) / 2
-        shares = np.empty((*points.shape[:-1], 2))
-        # An axis at a time: NumPy is slow over rows of two.
-        for k, axis in enumerate(self.axes):
-            along = lane if k and self.has_lanes else points[..., axis]
-            shares[..., k] = (along - self.lower[k]) / self.span[k]
-        return shares
+        return self._placed(points, np.zeros(2), np.inf, np.float64)
+
+    def offsets(self, points: Floats, origin: Floats) -> NDArray[np.float32]:
+        """The same, from another origin and in half the bytes."""
+        return self._placed(points, origin, 1e30, np.float32)
 
     def scale(self, moves: Floats) -> Floats:
         """Displacements (…, d) → (…, 2)."""
@@ -81,7 +79,32 @@ class Plane:
             points[..., self.axes[1]] = self.lower[1] + self.span[1] * (view.y + steps[:, None])
         return points
 
+    def _placed(self, points: Floats, origin: Floats, most: float, kind: type) -> NDArray[Any]:
+        axes = self.axes
+        if self.has_lanes:
+            count = self.history.settings.swarm_size
+            by_particle = points.ndim == 3 and points.shape[1] == count
+            lane = np.arange(1.0, count + 1) if by_particle else (count + 1) / 2
+            points, axes = self._on_axes(points, lane), (0, 1)
+        rows = np.array(points, dtype=float, order="C").reshape(-1, points.shape[-1])
+        shares: NDArray[Any] = np.empty((len(rows), 2), kind)
+        _place(rows, axes, self.lower, self.span, origin, most, shares)
+        return shares.reshape(*points.shape[:-1], 2)
+
     def _on_axes(self, points: Floats, lane: Floats | float) -> Floats:
         if self.has_lanes:
             return np.stack(np.broadcast_arrays(points[..., 0], lane), axis=-1)
         return points[..., list(self.axes)]
+
+
+@compiled
+def _place(
+    rows: Floats, axes: tuple[int, int], lower: Floats, span: Floats, origin: Floats, most: float,
+    shares: NDArray[Any],
+) -> None:  # fmt: skip
+    """NumPy is slow over rows of two."""
+    for k, axis in enumerate(axes):
+        assert 0 <= axis < rows.shape[1]  # Nothing else checks an index here.
+        for row in range(len(rows)):
+            share = (rows[row, axis] - lower[k]) / span[k] - origin[k]
+            shares[row, k] = np.minimum(np.maximum(share, -most), most)
