@@ -31,7 +31,7 @@ def overlaid(base: Settings, given: Mapping[str, object]) -> Settings:
 def differences(settings: Settings, base: Settings) -> dict[str, object]:
     """The few values that, overlaid on `base`, give `settings`."""
     wanted = vars(settings)
-    names = {name for name, value in vars(base).items() if wanted[name] != value}
+    names = {name for name, value in base if wanted[name] != value}
     if "formula" in names:
         names.add("function")
     while True:
@@ -41,7 +41,7 @@ def differences(settings: Settings, base: Settings) -> dict[str, object]:
         except InputError:
             return dict(wanted)
         # Some values bring defaults of their own, which must then be overruled.
-        if not (wrong := {name for name in wanted if wanted[name] != vars(reached)[name]} - names):
+        if not (wrong := {name for name, value in reached if wanted[name] != value} - names):
             return values
         names |= wrong
 
