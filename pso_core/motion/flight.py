@@ -87,7 +87,19 @@ def fly(
     if pulls is not None:
         terms = pulls.reshape(runs, 3, size)
     for run in range(runs):
-        _gather_leaders(x[run, size:], leaders[run], g)
+        # Above the plane, it pays to fetch once a leader that all follow, and then to double it.
+        followers = 0
+        for i in range(n if dimensions > 2 else 0):
+            followers += leaders[run, i] == leaders[run, 0]
+        fetched = 1 if followers == n else n
+        for d in range(dimensions):
+            for i in range(fetched):
+                g[uint64(i * dimensions + d)] = points[run, uint64(n + leaders[run, i]), d]
+        filled = fetched * dimensions
+        while filled < size:
+            for k in range(min(filled, size - filled)):
+                g[uint64(filled + k)] = g[k]
+            filled *= 2
         if aim_error is not None:
             g += aim_error[run].ravel()
         for d in range(dimensions if run < len(c) else 0):
@@ -114,20 +126,3 @@ def fly(
             low, high = walls[0, k], walls[1, k]
             if not low <= x[run, k] <= high:
                 x[run, k], v[run, k] = meet_wall(x[run, k], v[run, k], low, high, wall_rule)
-
-
-@compiled
-def _gather_leaders(bests: Floats, leaders: Ints, g: Floats) -> None:
-    """Fill `g` with each particle's leader. One that all follow is doubled until it is full."""
-    dimensions, dissent = len(g) // len(leaders), 0
-    for i in range(len(leaders)):
-        dissent += leaders[i] != leaders[0]
-    fetched = len(leaders) if dissent else 1
-    for d in range(dimensions):
-        for i in range(fetched):
-            g[uint64(i * dimensions + d)] = bests[uint64(leaders[i] * dimensions + d)]
-    filled = fetched * dimensions
-    while filled < len(g):
-        for k in range(min(filled, len(g) - filled)):
-            g[uint64(filled + k)] = g[k]
-        filled *= 2
