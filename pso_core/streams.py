@@ -13,7 +13,7 @@ Fill = Callable[[np.random.Generator, Floats], object]
 
 # A block is about the size of a processor's cache; a lone run needs no more than a few steps.
 BLOCK_VALUES = 2**17
-USUAL_REQUESTS_A_BLOCK = 32
+MOST_REQUESTS_A_BLOCK = 32
 
 
 class Purpose(IntEnum):
@@ -54,7 +54,7 @@ class Stream:
     def reserve(self, count: int) -> int:
         """The same without a slice: returns the column of `block` at which they begin."""
         if self.cursor.item() + count > self.block.shape[1]:
-            self.draw_ahead(count, USUAL_REQUESTS_A_BLOCK)
+            self.draw_ahead(count, MOST_REQUESTS_A_BLOCK)
         self.cursor[0] = (first := self.cursor.item()) + count
         return int(first)
 
