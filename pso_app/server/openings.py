@@ -36,7 +36,7 @@ def prepare(url: str) -> None:
         return
     gc.collect()
     gc.freeze()  # Collections would otherwise stop every visitor to look through the libraries.
-    gc.set_threshold(_OBJECTS_A_COLLECTION)
+    gc.set_threshold(_OBJECTS_A_COLLECTION)  # Fewer of them, too.
     print("Every page is ready.", flush=True)
 
 

@@ -76,6 +76,7 @@ def record(settings: Settings, problem: Problem | None = None) -> History:
         if has_probes and (outline := swarm.sampler.outline(0)) is not window:
             window = windows[swarm.steps - 1] = outline
 
+    # After its first move a steady swarm has nothing more to note, so its steps can be compiled.
     swarm.take_steps(evidence.snap, note, last_step=2)
     swarm.take_steps(evidence.snap, results.snap if swarm.is_steady and not has_probes else note)
     seen, done, steps = evidence.frames(), results.frames(), np.arange(swarm.steps)

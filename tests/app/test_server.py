@@ -126,14 +126,18 @@ def test_a_rerun_is_held_until_it_ends(ending, monkeypatch):
     monkeypatch.setattr(bundles, "HOLD_SECONDS", 0 if ending == "takes long" else 60)
     session, element = Mock(_browser_queue=ForwardMsgQueue()), ForwardMsg(delta={})
     session._call_soon_on_event_loop = lambda call: call()
-    session._handle_scriptrunner_event_on_event_loop = lambda *_, forward_msg=None: (
-        forward_msg and session._browser_queue.enqueue(forward_msg)
-    )
+
+    def handle(runner, event, forward_msg=None):
+        session._scriptrunner = None  # or a timer would go on waking the sender
+        if forward_msg:
+            session._browser_queue.enqueue(forward_msg)
+
+    session._handle_scriptrunner_event_on_event_loop = handle
 
     async def rerun():
         bundles._rerun(session)
         bundles._hold(session, None, ScriptRunnerEvent.ENQUEUE_FORWARD_MSG, forward_msg=element)
-        assert session._browser_queue.is_empty()
+        assert session._browser_queue.is_empty() and not session._message_enqueued_callback.called
         if ending == "finishes":
             bundles._hold(session, None, ScriptRunnerEvent.SHUTDOWN)
         elif ending == "is replaced":
@@ -142,7 +146,7 @@ def test_a_rerun_is_held_until_it_ends(ending, monkeypatch):
             await asyncio.sleep(0.01)
 
     on_an_event_loop(rerun)
-    session._message_enqueued_callback.assert_called()
+    session._message_enqueued_callback.assert_called_once()
     assert session._browser_queue.flush() == [element]
 
 
